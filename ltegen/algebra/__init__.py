@@ -1,0 +1,1 @@
+"""Polynomials, rules and series. Knows nothing of schemes; the only package that imports flint."""

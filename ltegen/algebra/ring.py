@@ -1,0 +1,162 @@
+"""Polynomials over the rationals, in variables that are made when first needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from typing import TypeAlias, TypeVar
+
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+
+from ltegen import limits
+from ltegen.algebra.tree import Node
+
+Poly: TypeAlias = fmpq_mpoly
+T = TypeVar("T")
+
+# The work allowed for each term of the limit: in all, and in one product or derivative. A term of a
+# product counts as the bytes it occupies, which is what both time and memory follow.
+TOTAL_WORK, SINGLE_WORK, TERM_OVERHEAD, CALL_OVERHEAD = 6_000, 1_200, 48, 1_500
+
+
+class Kind(IntEnum):
+    """What a variable stands for. Factors are printed in this order."""
+
+    NUMBER = 0
+    CONSTANT = 1
+    FUNCTION = 2
+    UNKNOWN = 3
+
+
+@dataclass(eq=False)
+class Variable:
+    """A generator of the ring, printed as `base` to the power `exponent`."""
+
+    slot: int
+    poly: Poly
+    kind: Kind
+    base: Node
+    exponent: Fraction = Fraction(1)
+    # The chain rule: the derivative by argument i is slope(i).
+    arguments: tuple[Poly, ...] = ()
+    slope: Callable[[int], Poly] | None = None
+    # "power" or the name of an elementary function, where the arguments determine the value.
+    operation: str | None = None
+    relation: Poly | None = None
+    # False where the variable may obey a relation that `Ring.reduce` does not know.
+    independent: bool = True
+
+
+class _RingFullError(Exception):
+    pass
+
+
+class Ring:
+    """A FLINT ring of fixed capacity whose slots are handed out on demand.
+
+    FLINT stores a full exponent vector in each term, and moving a polynomial to a larger ring costs more
+    than computing it again. So a full ring is abandoned, and `calculate` starts over in a larger one.
+    Slots are taken from the end: a variable then outranks its arguments, and leads its own relation.
+    """
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.context = fmpq_mpoly_ctx.get(("v", capacity), "lex")
+        self.zero = self.context.constant(0)
+        self.one = self.context.constant(1)
+        self.slots: dict[int, Variable] = {}
+        self._variables: dict[tuple[Node, Fraction], Variable] = {}
+        self._relations: list[Poly] = []
+        self._max_terms = limits.max_terms.get()
+        self._work = 0
+
+    def number(self, value: Fraction | int) -> Poly:
+        return self.context.constant(exact(value))
+
+    def variable(self, base: Node, kind: Kind, exponent: Fraction = Fraction(1)) -> Variable:
+        key = base, exponent
+        if key not in self._variables:
+            slot = self.capacity - 1 - len(self.slots)
+            if slot < 0:
+                raise _RingFullError
+            self._variables[key] = self.slots[slot] = Variable(slot, self.context.gen(slot), kind, base, exponent)
+        return self._variables[key]
+
+    def relate(self, variable: Variable, relation: Poly) -> None:
+        """Record that `relation` is zero. Roots reduce before reciprocals, since they expose cancellations."""
+        variable.relation = relation
+        related = sorted((v.exponent < 0, v.slot) for v in self.slots.values() if v.relation is not None)
+        self._relations = [r for _, slot in related if (r := self.slots[slot].relation) is not None]
+
+    def reduce(self, poly: Poly) -> Poly:
+        for relation in self._relations:
+            poly %= relation
+        return poly
+
+    def support(self, poly: Poly) -> list[Variable]:
+        """List the variables that occur in `poly`, the newest first."""
+        if poly.is_constant():
+            return []
+        degrees = poly.degrees()
+        return [variable for slot, variable in reversed(self.slots.items()) if degrees[slot]]
+
+    def spend(self, terms: int, calls: int = 1) -> None:
+        """Account for a product of up to `terms` terms before it is made."""
+        work = terms * (self.capacity + TERM_OVERHEAD) + calls * CALL_OVERHEAD
+        self._work += work
+        if work > SINGLE_WORK * self._max_terms or self._work > TOTAL_WORK * self._max_terms:
+            raise limits.too_many_terms()
+
+    def multiply(self, left: Poly, right: Poly) -> Poly:
+        self.spend(len(left) * len(right))
+        return left * right
+
+    def add(self, parts: Iterable[Poly]) -> Poly:
+        """Add pairwise, so that no long sum is copied for each short part, and reduce."""
+        stack: list[Poly] = []
+        for part in parts:
+            while stack and len(stack[-1]) <= 2 * len(part):
+                part = stack.pop() + part
+            if len(part) > self._max_terms:
+                raise limits.too_many_terms()
+            stack.append(part)
+        total = stack.pop() if stack else self.zero
+        while stack:
+            total += stack.pop()
+        return self.reduce(total)
+
+
+def calculate(job: Callable[[Ring], T]) -> T:
+    """Run `job` in a ring that is large enough for it."""
+    capacity = 48
+    while True:
+        try:
+            return job(Ring(capacity))
+        except _RingFullError:
+            limits.check(capacity + 1, limits.VARIABLES, "the number of distinct symbols and derivatives")
+            capacity = min(2 * capacity, limits.VARIABLES)
+
+
+def exact(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def as_fraction(poly: Poly) -> Fraction | None:
+    """Return the value of a constant polynomial, and None for any other."""
+    if not poly.is_constant():
+        return None
+    return fraction(poly.leading_coefficient()) if poly else Fraction(0)
+
+
+def solve(matrix: Sequence[Sequence[Fraction]], right: Sequence[Fraction]) -> list[Fraction]:
+    """Solve a regular linear system exactly."""
+    size = len(right)
+    system = fmpq_mat(size, size, [exact(entry) for row in matrix for entry in row])
+    solution = system.solve(fmpq_mat(size, 1, [exact(entry) for entry in right]))
+    return [fraction(entry) for entry in solution.entries()]

@@ -1,0 +1,1 @@
+"""The model to results: derivatives, errors, modified equations, verification, comparison."""

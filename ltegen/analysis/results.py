@@ -1,0 +1,102 @@
+"""What an analysis finds, free of any ring or format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from ltegen.algebra import tree
+from ltegen.algebra.series import EXACT, Depth, Powers, Weights
+from ltegen.algebra.tree import Formula, Node, Relation
+from ltegen.model.problem import Problem
+
+
+class Term(NamedTuple):
+    unknown: str
+    powers: Powers
+    coefficient: Formula
+
+
+def monomial(steps: Sequence[str], powers: Powers) -> Node:
+    """Return a product of steps, such as dt^2/dx^2."""
+    pairs = list(zip(map(tree.Name, steps), powers, strict=True))
+    above, below = (tree.multiply(tree.power(step, sign * p) for step, p in pairs if sign * p > 0) for sign in (1, -1))
+    return tree.divide(above, below)
+
+
+class Request(NamedTuple):
+    """How deep to go, as the user said it. None leaves the choice to the analysis."""
+
+    dt: int | None = None
+    dx: int | None = None
+    total: int | None = None
+    normalize: bool = False
+    numerical: bool = False
+    keep_time_derivatives: bool = False
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Orders are those of the normalised error. Where one is None, it is at least its `bounds`."""
+
+    consistent: bool
+    orders: Mapping[str, int | None]
+    bounds: Mapping[str, int]
+    ratio_order: int | None
+    dominant: tuple[Powers, ...]
+    conditions: tuple[Powers, ...] = ()
+    solves: tuple[Relation, ...] = ()
+    # For rounded coefficients: the tolerance, the order without it, and the powers of dt that it excuses.
+    tolerance: Fraction = Fraction(0)
+    exact_order: int | None = None
+    negligible: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """A truncation error or a modified equation: every term within `depth`, at these `weights`."""
+
+    problem: Problem
+    modified: bool
+    request: Request
+    depth: Depth
+    terms: tuple[Term, ...]
+    accuracy: Accuracy
+    # The steps and the coefficient with which the scheme multiplies each unknown's equation.
+    factors: Mapping[str, tuple[Powers, Formula]]
+    weights: Weights = (1, 1)
+    numerical: tuple[Term, ...] = ()
+    # Terms of a modified equation that are past `depth`, on which those within it depend, and their degree.
+    beyond: tuple[Term, ...] = ()
+    complete: tuple[Depth, Weights] = EXACT, (1, 1)
+    verified: str = ""
+
+
+@dataclass(frozen=True)
+class TimeDerivatives:
+    problem: Problem
+    order: int
+    derivatives: tuple[tuple[Node, Formula], ...]
+
+
+class Difference(NamedTuple):
+    """A minus B, and each monomial that differs with its coefficient in A and in B."""
+
+    label: str
+    place: str
+    difference: Formula
+    terms: tuple[tuple[Node, Fraction, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    names: tuple[str, str]
+    compared: int
+    differences: tuple[Difference, ...]
+    unmatched: tuple[str, ...]
+    skipped: tuple[str, ...]
+    incomplete: bool  # a formula had a partner, but could not be read
+
+    @property
+    def agrees(self) -> bool:
+        return self.compared > 0 and not self.differences and not self.incomplete

@@ -1,0 +1,33 @@
+"""The errors that ltegen raises on purpose."""
+
+from collections.abc import Iterable
+
+
+class LtegenError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(LtegenError, ValueError):
+    """The input is malformed, ambiguous or not supported."""
+
+
+class LimitError(InputError):
+    """The input is past one of the stated limits."""
+
+
+class VerificationError(LtegenError):
+    """The second route disagrees with the result."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Return a sentence naming the choice nearest to `word`, or nothing."""
+    from difflib import get_close_matches
+
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word[:80].casefold(), folded, n=1)
+    return f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""
+
+
+def shorten(text: str, width: int = 70) -> str:
+    """Cut a piece of input down to a length that suits a message."""
+    return text if len(text) <= width else text[: width - 3] + "..."

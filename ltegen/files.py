@@ -1,0 +1,82 @@
+"""Reading files as people save them, and writing them whole or not at all."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from ltegen import limits
+from ltegen.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encoding(data: bytes) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked:
+        return marked
+    if 4 * data.count(0) > len(data):  # UTF-16 without a mark: every other byte of ASCII text is zero
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    try:
+        if path.exists() and path.is_dir():
+            raise InputError(f"{path} is a directory, not a file.")
+        with path.open("rb") as stream:
+            data = stream.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    limits.check(len(data), limits.FILE_BYTES, f"the size of {path} in bytes")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not valid {encoding} at byte {error.start}.") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def text_or_file(value: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, str]:
+    """Return the text of the file that `value` names, or else `value` itself, with the file's name."""
+    if isinstance(value, str) and "=" in value and not os.path.isfile(folder / value):
+        return value, ""
+    path = folder / value
+    if isinstance(value, str) and not os.path.lexists(path) and not re.search(r"\.[A-Za-z]\w{0,7}$", value):
+        return value, ""
+    return read_text(path), str(value)
+
+
+def write(path: Path, content: str | bytes) -> None:
+    data = content.encode("utf-8", errors="replace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".ltegen-{os.getpid()}.partial")
+        try:
+            partial.write_bytes(data)
+            if target.exists():
+                partial.chmod(target.stat().st_mode)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None

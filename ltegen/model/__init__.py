@@ -1,0 +1,1 @@
+"""Frozen data: equations, integrators, stencils and typed schemes."""

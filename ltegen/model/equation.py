@@ -1,0 +1,75 @@
+"""Differential equations, solved for their time derivatives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ltegen.algebra import tree
+from ltegen.algebra.tree import Node, Relation
+
+SPACE = ("x", "y", "z")
+STEPS = ("dt", "dx", "dy", "dz")
+
+
+@dataclass(frozen=True)
+class Function:
+    """An unspecified function. `letters` name its arguments in the subscripts of its derivatives."""
+
+    arguments: tuple[Node, ...]
+    letters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """The time derivative of this `order` equals `rate`. As typed, the derivative has the factor `weight`."""
+
+    order: int
+    rate: Node
+    weight: Node = tree.ONE
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A constant, or a derivative of a function or of an unknown, has a fixed value."""
+
+    name: str
+    letters: tuple[str, ...]
+    value: Node
+
+    def implies(self, name: str, letters: tuple[str, ...]) -> bool:
+        """Whether this is the assumed quantity or one of its derivatives."""
+        return name == self.name and all(letters.count(x) >= self.letters.count(x) for x in self.letters)
+
+
+@dataclass(frozen=True)
+class Equation:
+    statements: tuple[Relation, ...]
+    unknowns: Mapping[str, Evolution]
+    functions: Mapping[str, Function]
+    time: str = "t"
+    space: tuple[str, ...] = ()
+    name: str = ""
+    assumptions: tuple[Assumption, ...] = ()
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        """In the order of a derivative's subscripts."""
+        return *self.space, self.time
+
+    @property
+    def constants(self) -> list[str]:
+        taken = {*self.unknowns, *self.coordinates}
+        return [name for name in tree.names(*self.statements) if name not in taken]
+
+    def assumed(self, name: str, letters: tuple[str, ...] = ()) -> Node | None:
+        """Return the value that the assumptions give to a quantity, if any."""
+        found = [a for a in self.assumptions if a.implies(name, letters)]
+        if not found:
+            return None
+        return tree.ZERO if any(len(a.letters) < len(letters) for a in found) else found[0].value
+
+
+def spatial_order(node: Node, space: tuple[str, ...]) -> int:
+    """The highest order of space derivative in a tree, nested derivatives taken together."""
+    own = sum(letter in space for letter in node.letters) if isinstance(node, tree.Derivative) else 0
+    return own + max((spatial_order(child, space) for child in tree.children(node)), default=0)

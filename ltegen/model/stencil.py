@@ -1,0 +1,140 @@
+"""Spatial discretisations. Every weight is computed from the offsets."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from math import factorial
+from typing import NamedTuple
+
+from ltegen import limits
+from ltegen.algebra.ring import solve
+from ltegen.errors import InputError
+
+Weights = tuple[tuple[Fraction, Fraction], ...]  # each offset with its weight
+IDENTITY: Weights = ((Fraction(0), Fraction(1)),)
+
+
+def moment(weights: Weights, power: int) -> Fraction:
+    """The coefficient of (dx D)^power in the sum of weight * exp(offset dx D)."""
+    return sum((weight * offset**power for offset, weight in weights), Fraction(0)) / factorial(power)
+
+
+def difference_weights(offsets: Sequence[Fraction], derivative: int) -> list[Fraction]:
+    degrees = range(len(offsets))
+    targets = [Fraction(factorial(k) if k == derivative else 0) for k in degrees]
+    return solve([[offset**k for offset in offsets] for k in degrees], targets)
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """The approximation d of a derivative: sum mass_i d_i = sum weight_i u_i / dx^derivative."""
+
+    name: str
+    derivative: int
+    weights: Weights
+    mass: Weights = IDENTITY
+
+    def symbol(self, depth: int) -> list[Fraction]:
+        """The coefficients s_k for which the stencil is the sum of s_k dx^k D^(derivative + k)."""
+        series: list[Fraction] = []
+        mass = [moment(self.mass, k) for k in range(depth + 1)]
+        for k in range(depth + 1):
+            known = sum(mass[k - i] * series[i] for i in range(k))
+            series.append((moment(self.weights, self.derivative + k) - known) / mass[0])
+        return series
+
+    @property
+    def order(self) -> int:
+        return next(k for k in count(1) if moment(self.weights, self.derivative + k) != moment(self.mass, k))
+
+
+def from_offsets(name: str, offsets: Sequence[Fraction | int], derivative: int) -> Stencil:
+    limits.check(len(offsets), limits.STENCIL_WIDTH, "the number of points in a stencil")
+    points = sorted(map(Fraction, offsets))
+    if len(set(points)) < len(points):
+        raise InputError(f"the stencil {name} names an offset twice.")
+    if len(points) <= derivative:
+        raise InputError(
+            f"the stencil {name} cannot approximate a derivative of order {derivative}: "
+            f"that takes at least {derivative + 1} points."
+        )
+    weights = zip(points, difference_weights(points, derivative), strict=True)
+    return Stencil(name, derivative, tuple((offset, weight) for offset, weight in weights if weight))
+
+
+def central(order: int, derivative: int) -> Stencil:
+    if order % 2:
+        raise InputError(f"a central stencil has an even order, so there is no central{order}.")
+    reach = order // 2 + (derivative - 1) // 2
+    return from_offsets(f"central{order}", range(-reach, reach + 1), derivative)
+
+
+def _biased(name: str, sign: int) -> Callable[[int, int], Stencil | None]:
+    def build(order: int, derivative: int) -> Stencil | None:
+        ahead = (order - 1) // 2
+        offsets = [sign * offset for offset in range(ahead - order, ahead + 1)]
+        return from_offsets(f"{name}{order}", offsets, 1) if derivative == 1 else None
+
+    return build
+
+
+def _one_sided(name: str, sign: int) -> Callable[[int, int], Stencil]:
+    return lambda order, m: from_offsets(f"{name}{order}", [sign * i for i in range(order + m)], m)
+
+
+def _compact(order: int, derivative: int) -> Stencil | None:
+    """The three-point central difference, with the mass that cancels its leading error."""
+    if order != 4:
+        raise InputError("the only compact stencil is compact4.")
+    if derivative > 2:
+        return None
+    weights = central(2, derivative).weights
+    side = moment(weights, derivative + 2)
+    mass = (Fraction(-1), side), (Fraction(0), 1 - 2 * side), (Fraction(1), side)
+    return Stencil("compact4", derivative, weights, mass)
+
+
+class StencilFamily(NamedTuple):
+    """`build(order, derivative)` returns None for a derivative that the family does not cover."""
+
+    title: str
+    build: Callable[[int, int], Stencil | None]
+    listed: str = "N"
+
+
+STENCILS = {
+    "upwind": StencilFamily("upwind-biased first derivative, for a positive speed", _biased("upwind", 1)),
+    "downwind": StencilFamily("the mirror image of upwindN, for a negative speed", _biased("downwind", -1)),
+    "central": StencilFamily("central differences of even order, for any derivative", central),
+    "backward": StencilFamily("one-sided differences to the left, for any derivative", _one_sided("backward", -1)),
+    "forward": StencilFamily("one-sided differences to the right, for any derivative", _one_sided("forward", 1)),
+    "compact": StencilFamily("Pade scheme for first and second derivatives", _compact, "4"),
+}
+
+FINITE_VOLUMES = {
+    "ppr": "finite volumes with piecewise parabolic reconstruction",
+    "ppr-monotone": "ppr with the limiter of Colella and Woodward (converge only)",
+}
+_HALF = Fraction(1, 2)
+FLUX_DIFFERENCE = from_offsets("ppr", [-_HALF, _HALF], 1)
+
+
+def _edge_weights() -> Weights:
+    """The value at an edge, from the averages of four cells: the derivative of their running sum."""
+    slopes = difference_weights([Fraction(edge) for edge in range(-2, 3)], 1)
+    return tuple((cell - 3 * _HALF, sum(slopes[cell + 1 :], Fraction(0))) for cell in range(4))
+
+
+EDGE_VALUE = _edge_weights()
+
+
+@dataclass(frozen=True)
+class Discretisation:
+    """For each space derivative of an equation, such as ("x", "x"), one stencil along each of its axes."""
+
+    name: str
+    stencils: Mapping[tuple[str, ...], tuple[tuple[str, Stencil], ...]]
+    finite_volume: bool = False
+    limited: bool = False
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Plain text, LaTeX and files to the model."""

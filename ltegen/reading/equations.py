@@ -1,0 +1,282 @@
+"""Reads a differential equation or a system, and solves it for its time derivatives."""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ltegen import limits
+from ltegen.algebra import tree
+from ltegen.algebra.printing import readable
+from ltegen.algebra.tree import ONE, ZERO, Call, Derivative, Name, Node
+from ltegen.errors import InputError, shorten
+from ltegen.model.equation import SPACE, STEPS, Equation, Evolution, Function
+from ltegen.reading import grammar
+from ltegen.reading.characters import GREEK
+from ltegen.reading.differentials import Differential
+from ltegen.reading.grammar import Group, Item, Script, spelled
+from ltegen.reading.interpreter import Interpreter
+from ltegen.reading.source import Source
+
+COORDINATES = (*SPACE, "t")
+
+
+def declare(name: str, arguments: Sequence[Node], taken: Iterable[str] = ()) -> Function:
+    """Give each argument a letter: a name stands for itself, v for u_x, and spare letters for the rest."""
+    used = {*tree.names(*arguments), *taken}
+    spare = (letter for letter in "vwsrpqlmkji" if letter not in used)
+    letters = tuple(argument.name if isinstance(argument, Name) else next(spare, "") for argument in arguments)
+    if not arguments or "" in letters or len(set(letters)) < len(letters):
+        raise InputError(f"the arguments of {name} must be distinct, and at least one.")
+    return Function(tuple(arguments), letters)
+
+
+def partial_letters(function: Function, text: str) -> tuple[str, ...]:
+    """Read a subscript as a partial derivative, with its letters in the order of the arguments."""
+    if text == "'" and len(function.letters) == 1:
+        return function.letters
+    found = re.findall("|".join(sorted(map(re.escape, function.letters), key=len, reverse=True)), text)
+    return tuple(sorted(found, key=function.letters.index)) if "".join(found) == text else ()
+
+
+def with_partial(call: Call, function: Function, letters: tuple[str, ...]) -> Call:
+    return replace(call, partial=tuple(sorted(call.partial + letters, key=function.letters.index)))
+
+
+class _Survey(Interpreter):
+    """A first, lenient reading, which finds the unknowns and the functions."""
+
+    ordinary_derivatives = True
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.ordinary: set[str] = set()
+
+    def pieces(self, item: Item, following: Item | None) -> list[str]:
+        called = following is not None and following.group("(") is not None
+        if called and self.source.latex and not self.source.explicit_products:
+            return self.split_word(item, (), (), False)
+        return [item.word]
+
+    def decoration(self, name: str, script: Script) -> str:
+        return "" if re.fullmatch("[txyz]+", spelled(script.value)) else super().decoration(name, script)
+
+    def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
+        return name not in COORDINATES and all(script.kind in "_'" for script in scripts)
+
+    def derivative(self, differential: Differential, queue: deque[Item], position: int) -> Node:
+        self.ordinary.update(differential.letters if differential.ordinary else ())
+        return super().derivative(differential, queue, position)
+
+    def differentiate(self, node: Node, letters: str, position: int, subscript: bool = False) -> Node:
+        return Derivative(node, tuple(letters))
+
+    def divides(self, numerator: Node, parts: Sequence[Node], position: int) -> int:
+        return 1
+
+
+class EquationReader(Interpreter):
+    ordinary_derivatives = True
+
+    def __init__(self, source: Source, unknowns: Sequence[str], time: str, called: Mapping[str, Function]) -> None:
+        super().__init__(source)
+        self.unknowns, self.time, self.called = unknowns, time, called
+        self.coordinates = [c for c in COORDINATES if c not in unknowns and (time == "t" or c == time)]
+        self.subscripted: set[str] = set()  # constants such as a_x and a_y
+
+    def pieces(self, item: Item, following: Item | None) -> list[str]:
+        word = item.word
+        for unknown in self.unknowns if word not in (*self.unknowns, *self.called, *GREEK) else ():
+            rest = word.removeprefix(unknown)
+            if rest != word and set(rest) <= set(self.coordinates):
+                readings = f"{unknown}_{rest} for the derivative", f"{'*'.join([unknown, *rest])} for the product"
+                raise self.ambiguous(item.position, f"'{word}'", *readings)
+        if word in STEPS:
+            return [word]
+        scripted = any(s.kind == "'" or (s.kind == "_" and not self.decoration(word, s)) for s in item.scripts)
+        return self.split_word(item, {*self.unknowns, *self.coordinates, *self.called}, self.unknowns, scripted)
+
+    def decoration(self, name: str, script: Script) -> str:
+        text = spelled(script.value)
+        if f"{name}_{text}" not in self.subscripted:
+            if re.fullmatch("[txyz]+", text) or (name in self.called and partial_letters(self.called[name], text)):
+                return ""
+            if name in self.unknowns and script.kind == "_" and text.isalpha() and set(text) & set("txyz"):
+                raise self.fail(script.position, f"'{text}' is not a list of the coordinates t, x, y and z.")
+        return super().decoration(name, script)
+
+    def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
+        if name in self.unknowns:
+            return bool(group.parts) and all(spelled(part) in self.coordinates for part in group.parts)
+        return name in self.called and all(script.kind in "_'" for script in scripts)
+
+    def call(self, name: str, group: Group) -> Node:
+        return Name(name) if name in self.unknowns else super().call(name, group)
+
+    def name(self, name: str, position: int) -> Node:
+        if name in STEPS:
+            raise self.fail(position, f"{name} is a step, which belongs in a scheme and not in the equation.")
+        return Call(name) if name in self.called else Name(name)
+
+    def differentiate(self, node: Node, letters: str, position: int, subscript: bool = False) -> Node:
+        if isinstance(node, Call) and subscript and (partial := partial_letters(self.called[node.name], letters)):
+            function = self.called[node.name]
+            if node.partial or not set(partial) <= set(self.coordinates) - {self.time}:
+                return with_partial(node, function, partial)
+            if set(tree.names(*function.arguments)) & set(self.unknowns):
+                total = readable(Derivative(Call(node.name, function.arguments), partial))
+                readings = f"{total} for the total derivative", "a function of its own for the partial one"
+                raise self.ambiguous(position, f"{node.name}_{letters}", *readings)
+        letters = letters.replace("'", self.time)
+        for letter in set(letters) - set(self.coordinates):
+            raise self.fail(position, f"'{letter}' is not a coordinate of this equation.")
+        if not any(isinstance(n, Call) for n in tree.walk(node)):
+            if not set(tree.names(node)) & {*self.unknowns, *self.coordinates}:
+                name = shorten(readable(node), 30)
+                raise self.fail(
+                    position,
+                    f"{name} is a constant, so this derivative would be zero. Write {name}({letters[0]}) once "
+                    f"to make it a function, or give the constant a name such as {name}{letters[0]}.",
+                )
+        if isinstance(node, Derivative) and self.time in (*letters, *node.letters):
+            node, letters = node.operand, "".join(node.letters) + letters
+        limits.check(len(letters), limits.DERIVATIVE, "the order of a derivative")
+        return Derivative(node, tuple(sorted(letters, key=lambda c: (c == self.time, c))))
+
+
+def _subject(node: Node) -> str:
+    """Return the name that stands under the derivatives of a tree, if one does."""
+    while isinstance(node, Derivative):
+        node = node.operand
+    return node.name if isinstance(node, Name | Call) else ""
+
+
+def _find_unknowns(source: Source, surveyed: Sequence[tree.Relation], time: str) -> list[str]:
+    called = {node.name for node in tree.walk(*surveyed) if isinstance(node, Call)}
+    unknowns: list[str] = []
+    for relation in surveyed:
+        rates = [n for n in tree.walk(relation) if isinstance(n, Derivative) and {time, "'"} & set(n.letters)]
+        rates = [n for n in rates if not (isinstance(n.operand, Call) and _holds(n.operand, rates))]
+        found = [name for name in map(_subject, rates) if name and name not in unknowns]
+        if not found:
+            raise InputError(
+                f"{source.origin} cannot be solved for a time derivative: in {shorten(readable(relation))} no "
+                "new unknown has one. Write it as in u_t = ..., and give a product such as h*u a name of its own."
+            )
+        unknowns.append(min(found, key=lambda name: name in called))
+    return unknowns
+
+
+def _holds(call: Call, rates: Sequence[Derivative]) -> bool:
+    """Whether a function has an unknown among its arguments, as in f'(u)."""
+    return bool(set(tree.names(call)) & {_subject(rate) for rate in rates} - {call.name})
+
+
+def _find_functions(source: Source, surveyed: Sequence[tree.Relation], unknowns: Sequence[str]) -> dict[str, Call]:
+    """Decide for each name before a bracket whether it is a function or a factor."""
+    calls = [node for node in tree.walk(*surveyed) if isinstance(node, Call) and node.name not in unknowns]
+    found: dict[str, Call] = {}
+    for call in calls:
+        simple = len(call.arguments) != 1 or _subject(call.arguments[0])
+        if call.name != "pi" and (simple or source.explicit_products or call.name in ("f", "F")):
+            found.setdefault(call.name, call)
+    for call in calls:
+        if call.name not in found and call.name not in GREEK and not source.latex:
+            inside = shorten(readable(call.arguments[0]), 40)
+            raise InputError(
+                f"{source.origin}: {call.name}({inside}) is ambiguous. Write {call.name}*({inside}) for the "
+                f"product, or 1*{call.name}({inside}) for an unspecified function."
+            )
+    return found
+
+
+def _solve(node: Node, target: Node) -> tuple[Node, Node]:
+    """Write a tree as weight*target + rest, leaving the space derivatives as they were typed."""
+    if node == target:
+        return ONE, ZERO
+    if target not in tree.walk(node):
+        return ZERO, node
+    match node:
+        case tree.Sum(terms):
+            weights, rests = zip(*(_solve(term, target) for term in terms), strict=True)
+            return tree.add(weights), tree.add(rests)
+        case tree.Negative(operand):
+            weight, rest = _solve(operand, target)
+            return tree.negate(weight), tree.negate(rest)
+        case tree.Quotient(above, below) if target not in tree.walk(below):
+            weight, rest = _solve(above, target)
+            return tree.divide(weight, below), tree.divide(rest, below)
+        case tree.Product(factors):
+            others = [factor for factor in factors if target not in tree.walk(factor)]
+            if len(others) == len(factors) - 1:
+                weight, rest = _solve(next(f for f in factors if f not in others), target)
+                return tree.multiply([*others, weight]), tree.multiply([*others, rest])
+    raise InputError(f"the equation cannot be solved for {readable(target)}, which must enter linearly.")
+
+
+def _evolutions(relations: Sequence[tree.Relation], unknowns: Sequence[str], time: str) -> dict[str, Evolution]:
+    evolutions = {}
+    for unknown, relation in zip(unknowns, relations, strict=True):
+        own = [n for n in tree.walk(relation) if isinstance(n, Derivative) and n.operand == Name(unknown)]
+        order = max((node.letters.count(time) for node in own), default=0)
+        target = tree.jet(unknown, time * order)
+        weight, rest = _solve(tree.subtract(relation.left, relation.right), target)
+        if not order or weight == ZERO:
+            raise InputError(f"the equation cannot be solved for a time derivative of {unknown} alone.")
+        evolutions[unknown] = Evolution(order, tree.divide(tree.negate(rest), weight), weight)
+    for unknown, evolution in evolutions.items():
+        for node in tree.walk(evolution.rate):
+            if isinstance(node, Derivative) and time in node.letters:
+                other = evolutions.get(node.operand.name) if isinstance(node.operand, Name) else None
+                if other is None or node.letters.count(time) >= other.order:
+                    raise InputError(
+                        f"the equation cannot be solved for {unknown}_{time * evolution.order}, "
+                        f"because it also holds {shorten(readable(node))}."
+                    )
+    return evolutions
+
+
+def _sibling_constants(surveyed: Sequence[tree.Relation], fields: Iterable[str]) -> set[str]:
+    """Find constants such as a_x and a_y: one name, never bare, with two or more coordinates below it."""
+    nodes = list(tree.walk(*surveyed))
+    marked = [n for n in nodes if isinstance(n, Derivative) and isinstance(n.operand, Name) and n.letters[0] != "t"]
+    under = {id(node.operand) for node in marked}
+    bare = {node.name for node in nodes if isinstance(node, Name) and id(node) not in under} | set(fields)
+    return {
+        readable(node)
+        for node in marked
+        if _subject(node) not in bare and any(o.operand == node.operand and o != node for o in marked)
+    }
+
+
+def read_equation(source: Source) -> Equation:
+    parsed = grammar.parse(source)
+    survey = _Survey(source)
+    surveyed = [survey.relation(statement) for statement in parsed]
+    letters = {c for node in tree.walk(*surveyed) if isinstance(node, Derivative) for c in node.letters}
+    unknowns = _find_unknowns(source, surveyed, "x" if survey.ordinary == {"x"} and "t" not in letters else "t")
+    mentioned = {*letters, *tree.names(*surveyed)} - set(unknowns)
+    time = "x" if "x" in mentioned and "t" not in mentioned and ("x" not in letters or survey.ordinary) else "t"
+    if "t" in unknowns and time == "t":
+        raise InputError("t is the time, and cannot be an unknown.")
+
+    calls = _find_functions(source, surveyed, unknowns)
+    taken = [*unknowns, *tree.names(*surveyed)]
+    reader = EquationReader(source, unknowns, time, {n: declare(n, c.arguments, taken) for n, c in calls.items()})
+    reader.subscripted = _sibling_constants(surveyed, [*unknowns, *calls])
+    relations = tuple(reader.relation(statement) for statement in parsed)
+
+    functions: dict[str, Function] = {}
+    for call in tree.walk(*relations):
+        if isinstance(call, Call) and call.arguments:
+            function = functions.setdefault(call.name, declare(call.name, call.arguments, taken))
+            if function.arguments != call.arguments:
+                both = " and ".join(shorten(readable(Call(call.name, a)), 40) for a in (function.arguments, call.arguments))
+                raise InputError(f"{source.origin} has both {both}; a function keeps the same arguments throughout.")
+    for call in tree.walk(*relations):
+        if isinstance(call, Call) and call.name not in functions:
+            raise InputError(f"{source.origin}: it is not clear what the arguments of {call.name} are.")
+    axes = {c for node in tree.walk(*relations) if isinstance(node, Derivative) for c in node.letters} - {time}
+    notes = [*reader.notes, *(f"{name} is read as a constant." for name in sorted(reader.subscripted))]
+    evolutions = _evolutions(relations, unknowns, time)
+    return Equation(relations, evolutions, functions, time, tuple(sorted(axes)), notes=tuple(notes))

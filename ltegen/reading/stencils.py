@@ -1,0 +1,124 @@
+"""Reads --space, and gives each space derivative of an equation its stencil."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ltegen import limits
+from ltegen.algebra import tree
+from ltegen.errors import InputError, shorten, suggestion
+from ltegen.model.equation import Equation
+from ltegen.model.stencil import (
+    FINITE_VOLUMES,
+    FLUX_DIFFERENCE,
+    STENCILS,
+    Discretisation,
+    Stencil,
+    central,
+    from_offsets,
+)
+from ltegen.reading.characters import to_ascii
+
+_ENTRY = re.compile(r"[\s,;]*(?:(?P<key>[xyz]+)\s*=\s*)?(?P<stencil>\[[^\[\]]*\]|[\w-]+)[\s,;]*")
+_OFFSET = r"\s*([+-]?(?:[0-9]{1,6}(?:\.[0-9]{1,9}|/[1-9][0-9]{0,5})?|\.[0-9]{1,9}))\s*"
+PPR_ORDER = 4
+
+
+def stencil_names() -> list[str]:
+    orders = {"central": "2468", "compact": "4"}
+    return [*(name + n for name in STENCILS for n in orders.get(name, "12345")), *FINITE_VOLUMES]
+
+
+def _offsets(text: str) -> list[Fraction]:
+    if span := re.fullmatch(rf"\[{_OFFSET}\.\.\.?{_OFFSET}\]", text):
+        first, last = Fraction(span[1]), Fraction(span[2])
+        limits.check(last - first + 1, limits.STENCIL_WIDTH, "the number of points in a stencil")
+        return [first + i for i in range(int(last - first) + 1)]
+    entries = text[1:-1].split(",")
+    for entry in entries:
+        if not re.fullmatch(_OFFSET, entry):
+            raise InputError(f"'{shorten(entry.strip())}' in the stencil {shorten(text)} is not an offset such as -1 or 1/2.")
+    return [Fraction(entry.strip()) for entry in entries]
+
+
+def read_stencil(text: str, derivative: int) -> Stencil | None:
+    """Return the stencil for a derivative of this order, or None if the named one does not cover it."""
+    if text.startswith("["):
+        return from_offsets(re.sub(r"\s", "", text), _offsets(text), derivative)
+    if text in FINITE_VOLUMES:
+        return FLUX_DIFFERENCE if derivative == 1 else None
+    match = re.fullmatch(r"([a-z]+)-?([1-9][0-9]*)", text)
+    if not match or match[1] not in STENCILS:
+        hint = suggestion(text, stencil_names()) or " 'ltegen list' shows the names."
+        raise InputError(f"unknown stencil '{shorten(text)}'.{hint}")
+    order = int(match[2][:12])
+    limits.check(order + 1, limits.STENCIL_WIDTH, "the number of points in a stencil")
+    return STENCILS[match[1]].build(order, derivative)
+
+
+def _entries(text: str) -> dict[str, str]:
+    """Map each derivative, such as "xx", to its stencil; the key "" serves the others."""
+    entries: dict[str, str] = {}
+    cursor = 0
+    while cursor < len(text) or not entries:
+        match = _ENTRY.match(text, cursor)
+        if not match:
+            raise InputError(
+                f"--space, column {cursor + 1}: cannot read '{shorten(text[cursor:])}'. "
+                "Write a name, offsets such as [-2,-1,0], or pairs such as 'x=upwind3 xx=central4'."
+            )
+        key = "".join(sorted(match["key"] or ""))
+        if key in entries:
+            raise InputError(f"--space gives two stencils for {key or 'the same derivatives'}.")
+        entries[key], cursor = match["stencil"], match.end()
+    return entries
+
+
+def _order(text: str, key: str) -> int:
+    stencil = read_stencil(text, key.count(key[0]) if key else 1)
+    if stencil is None:
+        raise InputError(f"{text} cannot approximate the derivative {key}; use centralN or a list of offsets.")
+    return PPR_ORDER if text in FINITE_VOLUMES else stencil.order
+
+
+def _derivatives(equation: Equation) -> Sequence[tree.Derivative]:
+    rates = [evolution.rate for evolution in equation.unknowns.values()]
+    return [node for node in tree.walk(*rates) if isinstance(node, tree.Derivative)]
+
+
+def read_space(text: str, equation: Equation) -> Discretisation:
+    limits.check(len(text), limits.TEXT_LENGTH, "the number of characters in --space")
+    entries = _entries(to_ascii(text)[0].strip().casefold())
+    order = max(_order(stencil, key) for key, stencil in entries.items())
+    if not equation.space:
+        raise InputError("the equation has no space derivative, so --space does not apply.")
+    volumes = [stencil for stencil in entries.values() if stencil in FINITE_VOLUMES]
+    if volumes and len(equation.space) > 1:
+        raise InputError(f"{volumes[0]} is a scheme in one space dimension.")
+    if volumes and entries.get("x", entries.get("")) not in FINITE_VOLUMES:
+        raise InputError(f"{volumes[0]} discretises the first derivative; write --space {volumes[0]}.")
+
+    stencils, notes = {}, []
+    for letters in sorted({node.letters for node in _derivatives(equation)}, key=lambda key: (len(key), key)):
+        key, counts = "".join(letters), Counter(letters)
+        chosen = entries.get(key, entries.get(""))
+        found = [read_stencil(chosen, count) for count in counts.values()] if chosen else [None]
+        if key not in entries and len(counts) > 1 and chosen and read_stencil(chosen, 2) is None:
+            found = [None]
+        if None in found:
+            if key in entries:
+                raise InputError(f"{chosen} cannot approximate the derivative {key}.")
+            found = [central(order + order % 2, count) for count in counts.values()]
+            notes.append(f"The derivative {key} is not covered by {text.strip()}, and gets central{order + order % 2}.")
+        stencils[letters] = tuple((axis, s) for axis, s in zip(counts, found, strict=True) if s)
+    unused = [key for key in entries if key and tuple(key) not in stencils]
+    if len(unused) == len(entries):
+        raise InputError(f"--space names the derivative {unused[0]}, which the equation does not have.")
+    notes += [f"The equation has no derivative {key}, so that stencil is not used." for key in unused]
+    if any(isinstance(n, tree.Derivative) for d in _derivatives(equation) for n in tree.walk(d.operand)):
+        if volumes:
+            raise InputError(f"{volumes[0]} does not cover a derivative inside another.")
+        notes.append("A derivative inside another gets its own stencil too.")
+    name = " ".join(f"{key}={stencil}" if key else stencil for key, stencil in entries.items())
+    return Discretisation(name, stencils, bool(volumes), "ppr-monotone" in volumes, tuple(notes))

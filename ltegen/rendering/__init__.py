@@ -1,0 +1,1 @@
+"""Results to documents, and documents to text, LaTeX, RTF, Markdown and JSON."""
