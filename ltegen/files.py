@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from ltegen import limits
-from ltegen.errors import InputError
+from ltegen.errors import InputError, shorten
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,14 +33,10 @@ def _encoding(data: bytes) -> str:
 def read_text(path: Path) -> str:
     """Read UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
     try:
-        if path.exists() and path.is_dir():
-            raise InputError(f"{path} is a directory, not a file.")
         with path.open("rb") as stream:
             data = stream.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+        raise InputError(f"cannot read {shorten(str(path), 200)}: {getattr(error, 'strerror', error)}.") from None
     limits.check(len(data), limits.FILE_BYTES, f"the size of {path} in bytes")
     encoding = _encoding(data)
     try:
@@ -52,12 +48,17 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
+def is_file(path: Path) -> bool:
+    """Unlike Path.is_file, this is false for a name too long to be one."""
+    return os.path.isfile(path)
+
+
 def text_or_file(value: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, str]:
     """Return the text of the file that `value` names, or else `value` itself, with the file's name."""
-    if isinstance(value, str) and "=" in value and not os.path.isfile(folder / value):
+    if isinstance(value, str) and "=" in value and not is_file(folder / value):
         return value, ""
     path = folder / value
-    if isinstance(value, str) and not os.path.lexists(path) and not re.search(r"\.[A-Za-z]\w{0,7}$", value):
+    if isinstance(value, str) and not is_file(path) and not re.search(r"\.[A-Za-z]\w{0,7}$", value):
         return value, ""
     return read_text(path), str(value)
 

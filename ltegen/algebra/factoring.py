@@ -1,24 +1,24 @@
 """Algebra on finished trees, in which every name, function and derivative is a plain symbol."""
 
-from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import replace
 
 from ltegen.algebra import tree
 from ltegen.algebra.formula import to_formula
 from ltegen.algebra.functions import SeriesEvaluator
-from ltegen.algebra.radicals import FACTORED_TERMS, as_node
+from ltegen.algebra.printing import plain
+from ltegen.algebra.radicals import FACTORED_TERMS, kind_of
 from ltegen.algebra.ring import Kind, Poly, Ring, calculate, fraction
 from ltegen.algebra.series import Scale, Series
 from ltegen.algebra.tree import Formula, Node
 from ltegen.algebra.zero_test import tidy
 
 
-def _polynomial(ring: Ring, node: Node, last: Sequence[str] = ()) -> Poly:
+def _polynomial(ring: Ring, node: Node) -> Poly:
     scale = Scale(ring, ("dt",))
 
     def symbol(leaf: Node) -> Series:
         kind = Kind.FUNCTION if isinstance(leaf, tree.Call) else Kind.UNKNOWN
-        if isinstance(leaf, tree.Name) and leaf.name not in last:
+        if isinstance(leaf, tree.Name):
             kind = Kind.CONSTANT
         return scale.constant(ring.variable(leaf, kind).poly)
 
@@ -30,37 +30,28 @@ def expand(node: Node) -> Formula:
     return calculate(lambda ring: to_formula(ring, _polynomial(ring, node)))
 
 
-def exact_value(node: Node) -> Fraction | None:
-    """Return the value of a tree that works out to a rational number, and None for any other."""
-    value = tree.rational(node)
-    return tree.rational(expand(node).tree()) if value is None else value
-
-
-def factor(node: Node, last: Sequence[str] = ()) -> Node:
-    """Put a tree over one denominator and factor it, with the names in `last` at the end."""
+def factor(node: Node) -> Node:
+    """Put a tree over one denominator and factor it, as in a*(dx - a*dt)*u_xx/2."""
 
     def job(ring: Ring) -> Node:
-        poly = _polynomial(ring, node, last)
+        poly = _polynomial(ring, node)
         if not 1 < len(poly) <= FACTORED_TERMS:
             return to_formula(ring, poly)
         poly, below = _together(ring, poly)
         content, factors = poly.factor()
-        single = ring.number(abs(fraction(content)))
-        sign = 1 if content > 0 else -1
-        sums: list[Node] = []
+        value = fraction(content)
+        ranked: list[tuple[Kind, bool, str, Node]] = []
         for part, multiplicity in factors:
-            if len(part) == 1:
-                single *= part**multiplicity
-                continue
             formula = to_formula(ring, part)
-            if formula.terms[0][0] < 0:
-                formula, sign = formula.scaled(-1), sign * (-1) ** multiplicity
-            sums.append(tree.power(formula, multiplicity))
-        value = fraction(single.leading_coefficient())
-        monomial = as_node(ring, single / single.leading_coefficient())
-        above = tree.multiply([tree.number(value.numerator), *sums, monomial])
+            # Low degrees come first, and the first sign is plus: 1 - 2*theta.
+            terms = sorted(formula.terms, key=lambda term: sum(formula.factors[i].exponent for i in term[1]))
+            sign = 1 if terms[0][0] > 0 else -1
+            value *= sign**multiplicity
+            ordered = replace(formula, terms=tuple(terms)).scaled(sign)
+            ranked.append((kind_of(ring, part), len(part) > 1, plain(ordered), tree.power(ordered, multiplicity)))
+        above = tree.multiply([tree.number(abs(value.numerator)), *(item[3] for item in sorted(ranked))])
         whole = tree.divide(above, tree.multiply([tree.number(value.denominator), *below]))
-        return whole if sign > 0 else tree.negate(whole)
+        return whole if value > 0 else tree.negate(whole)
 
     return calculate(job)
 

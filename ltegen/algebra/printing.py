@@ -58,7 +58,7 @@ class Printer:
             case tree.At(operand, indices):
                 return self.at(operand, indices)
             case tree.Relation(left, right, sign):
-                return f"{self.marked(left)}{BREAK}{self.relation(sign)} {self.marked(right)}", SUM
+                return f"{self.marked(left)}{BREAK * (sign != ':')}{self.relation(sign)} {self.marked(right)}", SUM
         assert isinstance(node, Formula)
         return self._formula(node)
 
@@ -71,6 +71,8 @@ class Printer:
         first = factors[0]
         if isinstance(first, tree.Number) and first.value < 0:
             return "-" + self.marked(tree.multiply([tree.negate(first), *factors[1:]]), PRODUCT), SUM
+        if isinstance(first, tree.Negative):
+            return "-" + self.marked(tree.Product((first.operand, *factors[1:])), PRODUCT), SUM
         return self.product([self.marked(factor, PRODUCT) for factor in factors]), PRODUCT
 
     def _formula(self, formula: Formula) -> tuple[str, int]:
@@ -133,7 +135,11 @@ class Printer:
         return f"{base}[{','.join(map(index_text, indices))}]", ATOM
 
     def relation(self, sign: str) -> str:
-        return sign
+        return {"≡": "=", "≈": "~"}.get(sign, sign)
+
+    def finish(self, text: str) -> str:
+        """Make the last changes to printed text, once it has been broken into lines."""
+        return text
 
 
 def _is_sum(node: Node) -> bool:

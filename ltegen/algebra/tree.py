@@ -162,6 +162,13 @@ def power(base: Node, exponent: Fraction | int) -> Node:
     return base if exponent == 1 else Power(base, number(exponent)) if exponent else ONE
 
 
+def monomial(symbols: Iterable[str], powers: Iterable[int]) -> Node:
+    """Return a product of powers of names, such as dt^2/dx^2."""
+    pairs = list(zip(map(Name, symbols), powers, strict=True))
+    above, below = (multiply(power(name, sign * p) for name, p in pairs if sign * p > 0) for sign in (1, -1))
+    return divide(above, below)
+
+
 def jet(name: str, letters: Iterable[str]) -> Node:
     """Return the derivative of a named quantity; with no letters, the quantity itself."""
     ordered = tuple(letters)

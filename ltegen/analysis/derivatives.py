@@ -9,8 +9,8 @@ from ltegen.model.problem import Problem
 from ltegen.progress import track
 
 
-def derive(jets: Jets, order: int) -> list[tuple[Node, Poly]]:
-    """Return each unknown's time derivatives through `order`, and its gradient's through order - 1."""
+def derive(jets: Jets, order: int, across: int = 1) -> list[tuple[Node, Poly]]:
+    """Return the time derivatives through `order`, and the mixed ones with up to `across` space derivatives."""
     equation, found = jets.equation, []
     for name, evolution in equation.unknowns.items():
         chain = [jets.name(name)]
@@ -18,15 +18,15 @@ def derive(jets: Jets, order: int) -> list[tuple[Node, Poly]]:
             chain.append(jets.time(chain[-1]))
         orders = range(evolution.order, order + 1)
         found += [(tree.jet(name, equation.time * k), chain[k]) for k in orders]
-        for axis, derivation in jets.space.items():
-            found += [(tree.jet(name, axis + equation.time * k), derivation(chain[k])) for k in orders[:-1]]
+        for axes in (axis * count for axis in equation.space for count in range(1, across + 1)):
+            found += [(tree.jet(name, axes + equation.time * k), jets.along(chain[k], axes)) for k in orders[: -len(axes)]]
     return found
 
 
-def time_derivatives(problem: Problem, order: int) -> TimeDerivatives:
+def time_derivatives(problem: Problem, order: int, across: int = 1) -> TimeDerivatives:
     def job(ring: Ring) -> TimeDerivatives:
         jets = Jets(ring, problem.equation)
-        found = derive(jets, order)
+        found = derive(jets, order, across)
         formulas = tuple((name, jets.formula(poly)) for name, poly in track(found, "Sorting terms", len(found)))
         return TimeDerivatives(problem, order, formulas)
 

@@ -1,11 +1,10 @@
 """What an analysis finds, free of any ring or format."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from ltegen.algebra import tree
 from ltegen.algebra.series import EXACT, Depth, Powers, Weights
 from ltegen.algebra.tree import Formula, Node, Relation
 from ltegen.model.problem import Problem
@@ -15,13 +14,6 @@ class Term(NamedTuple):
     unknown: str
     powers: Powers
     coefficient: Formula
-
-
-def monomial(steps: Sequence[str], powers: Powers) -> Node:
-    """Return a product of steps, such as dt^2/dx^2."""
-    pairs = list(zip(map(tree.Name, steps), powers, strict=True))
-    above, below = (tree.multiply(tree.power(step, sign * p) for step, p in pairs if sign * p > 0) for sign in (1, -1))
-    return tree.divide(above, below)
 
 
 class Request(NamedTuple):

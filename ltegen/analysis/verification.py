@@ -8,8 +8,8 @@ from ltegen.algebra import tree
 from ltegen.algebra.local import DomainError, Local
 from ltegen.algebra.printing import readable
 from ltegen.algebra.series import Depth, Powers, TooShallowError, Weights
-from ltegen.algebra.tree import Call, Derivative, Formula, Node
-from ltegen.analysis.results import Expansion, Term, monomial
+from ltegen.algebra.tree import Call, Derivative, Formula, Node, monomial
+from ltegen.analysis.results import Expansion, Term
 from ltegen.analysis.trial import LocalEvaluator, State, Trial
 from ltegen.errors import InputError, VerificationError
 from ltegen.model.equation import spatial_order

@@ -12,7 +12,7 @@ from ltegen.algebra.tree import ONE, ZERO, Call, Derivative, Name, Node
 from ltegen.errors import InputError, shorten
 from ltegen.model.equation import SPACE, STEPS, Equation, Evolution, Function
 from ltegen.reading import grammar
-from ltegen.reading.characters import GREEK
+from ltegen.model.names import GREEK
 from ltegen.reading.differentials import Differential
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.interpreter import Interpreter

@@ -14,7 +14,7 @@ from ltegen.algebra.printing import readable
 from ltegen.algebra.tree import Index, Node
 from ltegen.errors import InputError, shorten
 from ltegen.reading import grammar
-from ltegen.reading.characters import GREEK
+from ltegen.model.names import GREEK
 from ltegen.reading.differentials import Differential, take_differential
 from ltegen.reading.grammar import Accent, Atom, Group, Item, Phrase, Script, Statement, Word, spelled
 from ltegen.reading.known_functions import KNOWN, UNSUPPORTED
@@ -76,7 +76,10 @@ class Interpreter:
 
     def divides(self, numerator: Node, parts: Sequence[Node], position: int) -> int:
         """Of the factors side by side after a '/', return how many are in the denominator."""
-        return self.refuse_division(numerator, parts, position)
+        numbers = isinstance(numerator, tree.Number) and isinstance(parts[0], tree.Number)
+        if numbers and re.match(r"[0-9]+\s", self.source.text[position : position + 40]):
+            return 1  # as in 1/2 u
+        raise self.ambiguous(position, "this division", *division_readings(numerator, parts))
 
     # The reading itself.
 
@@ -111,13 +114,6 @@ class Interpreter:
             else:
                 factors.append(node)
         return _product(factors)
-
-    def refuse_division(self, numerator: Node, parts: Sequence[Node], position: int) -> int:
-        """Only a number over a number with a space after it, as in `1/2 u`, is plain."""
-        if isinstance(numerator, tree.Number) and isinstance(parts[0], tree.Number):
-            if re.match(r"[0-9]+\s", self.source.text[position : position + 40]):
-                return 1
-        raise self.ambiguous(position, "this division", *division_readings(numerator, parts))
 
     def _factor(self, queue: deque[Item]) -> Node:
         position = queue[0].position

@@ -11,10 +11,11 @@ from ltegen.errors import InputError
 class Source:
     text: str
     origin: str  # a file name, or a phrase such as "the equation"
+    typeset: bool = False  # known to be LaTeX, whatever it looks like
 
     @cached_property
     def latex(self) -> bool:
-        return bool(re.search(r"\\[A-Za-z]|[_^]\{", self._code))
+        return self.typeset or bool(re.search(r"\\[A-Za-z]|[_^]\{", self._code))
 
     @cached_property
     def explicit_products(self) -> bool:

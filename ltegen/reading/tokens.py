@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ltegen import limits
 from ltegen.errors import LimitError, suggestion
-from ltegen.reading.characters import ACCENTS, GREEK, to_ascii
+from ltegen.model.names import ACCENTS, GREEK
+from ltegen.reading.characters import to_ascii
 from ltegen.reading.source import Source
 
 

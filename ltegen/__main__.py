@@ -1,0 +1,5 @@
+import sys
+
+from ltegen.cli import main
+
+sys.exit(main())

@@ -1,0 +1,79 @@
+"""Arranges terms for a reader: grouped by derivative, factored, and named."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ltegen.algebra import tree
+from ltegen.algebra.factoring import factor
+from ltegen.algebra.series import Powers
+from ltegen.algebra.tree import Derivative, Formula, Node, monomial
+from ltegen.analysis.results import Expansion, Term
+
+FACTORED_RESULT = 2_000  # a result with more terms than this is left as it is
+
+
+def normalised_powers(result: Expansion, term: Term) -> Powers:
+    if result.modified or result.request.normalize:
+        return term.powers
+    return tuple(p - f for p, f in zip(term.powers, result.factors[term.unknown][0], strict=True))
+
+
+def is_rounding(result: Expansion, term: Term) -> bool:
+    """Whether a term is there only because the method's coefficients are rounded."""
+    dt, *space = normalised_powers(result, term)
+    return dt in result.accuracy.negligible and not any(space) and not (result.modified and dt == 0)
+
+
+def by_derivative(result: Expansion, unknown: str) -> list[Node]:
+    """Return the summands of a modified equation, one for each product of derivatives."""
+    steps = result.problem.steps
+    terms = [term for term in result.terms if term.unknown == unknown and not is_rounding(result, term)]
+    terms.sort(key=lambda term: (any(term.powers), result.weights[0] * term.powers[0] + sum(term.powers[1:])))
+    if sum(len(term.coefficient) for term in terms) > FACTORED_RESULT:
+        return [tree.multiply([monomial(steps, term.powers), term.coefficient]) for term in terms]
+    groups: dict[object, list[Node]] = defaultdict(list)
+    for term in terms:
+        for factors, value in term.coefficient.monomials().items():
+            derivatives = tuple(f for f in factors if isinstance(f.base, Derivative))
+            key = (derivatives or term.powers) if any(term.powers) else ()
+            groups[key].append(tree.multiply([tree.number(value), monomial(steps, term.powers), *(tree.power(*f) for f in factors)]))
+    original = [term.coefficient for term in terms if not any(term.powers)]
+    return [*original, *(factor(tree.add(group)) for key, group in groups.items() if key != ())]
+
+
+def factored_leading_terms(result: Expansion) -> list[tuple[Term, Node]]:
+    """Factor each leading coefficient that a choice of the constants can make vanish."""
+    equation = result.problem.equation
+    varying = {*equation.unknowns, *equation.coordinates}
+    found = []
+    for term in result.terms:
+        if normalised_powers(result, term) in result.accuracy.dominant and not result.modified:
+            constants = set(tree.names(term.coefficient)) - varying
+            factored = factor(term.coefficient) if constants and len(term.coefficient) <= FACTORED_RESULT else tree.ZERO
+            if any(_is_condition(node, varying) for node in tree.walk(factored)):
+                found.append((term, factored))
+    return found
+
+
+def _is_condition(node: Node, varying: set[str]) -> bool:
+    if not isinstance(node, Formula) or len(node) < 2 or any(isinstance(n, tree.Call) for n in tree.walk(node)):
+        return False
+    names = set(tree.names(node))
+    return bool(names) and not names & varying
+
+
+def leading_character(result: Expansion) -> tuple[Node, str] | None:
+    """Return the highest derivative in the leading error, and whether it dissipates or disperses."""
+    equation, accuracy = result.problem.equation, result.accuracy
+    errors: Sequence[Term] = [t for t in result.terms if any(t.powers) and not is_rounding(result, t)]
+    if len(equation.unknowns) > 1 or not equation.space or not errors or not accuracy.consistent:
+        return None
+    degrees = [result.weights[0] * t.powers[0] + result.weights[1] * sum(t.powers[1:]) for t in errors]
+    leading = [term for term, degree in zip(errors, degrees, strict=True) if degree == min(degrees)]
+    factors = [f for term in leading for f in term.coefficient.factors if isinstance(f.base, Derivative)]
+    orders = [len(base.letters) for base, _ in factors if isinstance(base, Derivative)]
+    highest = [f for f, order in zip(factors, orders, strict=True) if order == max(orders)]
+    if not highest or max(orders) < 2 or any(f.exponent != 1 for f in highest):
+        return None
+    (evolution,) = equation.unknowns.values()
+    return highest[0].base, "dissipative" if (max(orders) - evolution.order) % 2 else "dispersive"

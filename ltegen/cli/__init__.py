@@ -1,0 +1,38 @@
+"""The command line. Exit status: 0 done, 1 a comparison or verification failed, 2 bad input or a limit."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from ltegen import limits
+from ltegen.cli.arguments import parse
+from ltegen.errors import LtegenError, VerificationError
+
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = parse(sys.argv[1:] if argv is None else argv)
+        from ltegen.cli import commands, terminal
+
+        with limits.guarded(getattr(options, "max_terms", None)), terminal.progress_bar():
+            status: int = getattr(commands, f"run_{options.command}")(options)
+        sys.stdout.flush()
+    except LtegenError as error:
+        print(f"ltegen: {error}", file=sys.stderr)
+        return 1 if isinstance(error, VerificationError) else 2
+    except KeyboardInterrupt:
+        print("ltegen: stopped.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except (MemoryError, OSError) as error:
+        print(f"ltegen: {getattr(error, 'strerror', None) or 'out of memory'}.", file=sys.stderr)
+        return 2
+    return status

@@ -1,0 +1,16 @@
+"""Numerical solutions, convergence studies and plots. Needs the extra `numerics`."""
+
+from importlib import import_module
+
+from ltegen.errors import InputError
+
+
+def require_extra() -> None:
+    for name in "numpy", "numba", "matplotlib":
+        try:
+            import_module(name)
+        except ImportError:
+            raise InputError(
+                f"this command needs NumPy, Numba and Matplotlib, and {name} cannot be imported. Install the extra "
+                "ltegen[numerics]: in a checkout of ltegen, pip install '.[numerics]'"
+            ) from None

@@ -1,0 +1,74 @@
+"""Decides what a refinement shows. No slope is taken through a run that blew up, or through noise."""
+
+from collections.abc import Sequence
+from math import sqrt
+from sys import float_info
+from typing import NamedTuple
+
+from ltegen.numerics.refinement import Curve, slopes
+from ltegen.numerics.solver import Run
+
+NOISE = 20 * float_info.epsilon  # round-off for each root of a step, relative to the solution
+BLOWN = 10  # an error this many times the solution
+SETTLED, AGREES = 0.15, 0.25  # how near the last two slopes must be, and the last to the prediction
+REBOUND = 3  # a value this many times the one before is an instability setting in
+
+
+class Verdict(NamedTuple):
+    curve: Curve
+    runs: Sequence[Run]
+    states: Sequence[str]  # of each point of the curve: "used", "blew up" or "round-off"
+    predicted: int | None
+    observed: float | None
+    status: str
+    remark: str
+
+    @property
+    def usable(self) -> list[tuple[float, float]]:
+        return [point for point, state in zip(self.curve.points, self.states, strict=True) if state == "used"]
+
+    @property
+    def undecided(self) -> bool:
+        """Whether finer runs might change the verdict."""
+        return self.status in ("pre-asymptotic", "differs") and self.states[-1] == "used"
+
+
+def _states(curve: Curve, runs: Sequence[Run], size: float) -> list[str]:
+    states: list[str] = []
+    span = len(runs) - len(curve.points) + 1
+    for place, (_, value) in enumerate(curve.points):
+        floor = NOISE * size * sqrt(runs[place + span - 1].steps)
+        rebounds = place > 0 and value > REBOUND * max(curve.points[place - 1][1], 100 * floor)
+        if rebounds or not all(error < BLOWN * size for error in curve.errors[place : place + span]):
+            states.append("blew up")
+        elif states[-1:] == ["blew up"] and value >= curve.points[place - 1][1]:
+            states.append("blew up")
+        else:
+            states.append("round-off" if value < floor or "round-off" in states else "used")
+    return states
+
+
+def judge(curve: Curve, runs: Sequence[Run], size: float, predicted: int | None) -> Verdict:
+    states = _states(curve, runs, size)
+    verdict = Verdict(curve, runs, states, predicted, None, "", "")
+    if "blew up" in states:
+        finest = runs[max(place for place, state in enumerate(states) if state == "blew up") - len(states)]
+        remark = f"A run blew up ({finest.mesh.cells} cells, dt = {finest.dt:.3g}): the scheme is unstable there."
+        return verdict._replace(status="blew up", remark=remark)
+    found = slopes(verdict.usable)
+    noise = f"Round-off took over after {len(verdict.usable)} of {len(states)} points. " * ("round-off" in states)
+    if len(found) < 2:
+        return verdict._replace(status="round-off", remark=noise + "That is too few for a slope.")
+    if abs(found[-1] - found[-2]) > SETTLED * max(1, found[-1] / 3) or found[-1] < AGREES:
+        remark = f"The asymptotic regime was not reached: the last slopes are {found[-2]:.2f} and {found[-1]:.2f}."
+        return verdict._replace(status="pre-asymptotic", remark=noise + remark)
+    if predicted is not None and abs(found[-1] - predicted) <= AGREES:
+        return verdict._replace(observed=found[-1], status="agrees", remark=noise.strip())
+    remark = (
+        "The slope is steady, but above the prediction: the asymptotic regime was not reached, or the leading "
+        "error vanishes on this solution."
+        if predicted is None or found[-1] > predicted
+        else "The slope is steady, but below the prediction: the solution or the scheme is not smooth enough, "
+        "or the asymptotic regime was not reached."
+    )
+    return verdict._replace(observed=found[-1], status="differs", remark=noise + remark)

@@ -1,0 +1,79 @@
+"""Tables 1 to 5, on the generic PDE, and Section 2, on the generic ODE."""
+
+from math import factorial
+
+from ltegen.algebra import tree
+from ltegen.algebra.tree import Formula, Name, Node, Relation
+from ltegen.analysis.results import Expansion, Request
+from ltegen.paper import cases
+from ltegen.rendering.document import Block, Document, Formulas, Heading, Paragraph, Row, Text, listed
+from ltegen.rendering.findings import derivative_rows
+from ltegen.rendering.statements import assumption_relations
+
+PAPER = ("paper",)
+LEADING = Request(numerical=True)
+
+
+def _leading(result: Expansion) -> tuple[int, Formula, Formula]:
+    """The first power of dt in the error, with its coefficient in the numerical solution and in the error."""
+    power = cases.order_of(result) + 1
+    found = [[t.coefficient for t in terms if t.powers == (power,)] for terms in (result.numerical, result.terms)]
+    return power, found[0][0] if found[0] else Formula((), ()), found[1][0]
+
+
+def _over_factorial(name: str, power: int) -> Node:
+    return tree.Product((tree.Quotient(tree.ONE, tree.Apply("factorial", tree.number(power))), Name(name)))
+
+
+def generic_pde_tables() -> list[Block]:
+    derivatives = cases.time_derivatives("pde", 4, PAPER)
+    assumed = listed(assumption_relations(derivatives.problem.equation))
+    notation = listed(Relation(Name(short), Name("u_" + "x" * n)) for n, short in enumerate(("v", "w_1", "w_2", "w_3"), 1))
+    setting: Text = [" for ", cases.statement("pde"), " with ", *assumed, ". Here ", *notation, "."]
+    rows = derivative_rows(derivatives)
+    tables: list[Block] = [
+        Formulas(["Time derivatives of ", Name(name), *setting], chosen, generic=True, graded=True)
+        for name, chosen in (("u", rows[: derivatives.order]), ("v", rows[derivatives.order :]))
+    ]
+    for method in "midpoint", "williamson3", "implicit-midpoint":
+        power, numerical, error = _leading(cases.error("pde", method, None, PAPER, LEADING))
+        rows = [Row(_over_factorial(f"Fhat^({power})", power), [numerical]), Row(_over_factorial(f"c_{power}", power), [error])]
+        caption = [
+            f"{cases.integrator(method).title[0].upper()}{cases.integrator(method).title[1:]}: the coefficient of ",
+            tree.power(Name("dt"), power),
+            " in the numerical solution and in the local truncation error,",
+            *setting,
+        ]
+        tables.append(Formulas(caption, rows, generic=True, graded=True))
+    return tables
+
+
+def ode_document() -> Document:
+    blocks: list[Block] = [
+        Paragraph([f"Section 2 of {cases.CITATION}, recomputed for ", cases.statement("ode"), "."], generic=True),
+        Paragraph(
+            [
+                "The coefficient of ",
+                tree.Quotient(tree.Power(Name("dt"), Name("k")), tree.Apply("factorial", Name("k"))),
+                " is ",
+                Name("F^(k)"),
+                " in the exact solution, ",
+                Name("Fhat^(k)"),
+                " in the numerical solution, and ",
+                Relation(Name("c_k"), tree.subtract(Name("F^(k)"), Name("Fhat^(k)"))),
+                " in the local truncation error.",
+            ],
+            generic=True,
+        ),
+        Formulas(["Time derivatives of the solution."], derivative_rows(cases.time_derivatives("ode", 4)), generic=True, graded=True),
+    ]
+    explicit = sorted(cases.EXPLICIT.values(), key=lambda name: name.startswith("ab"))
+    for heading, methods in ("Explicit methods", explicit), ("Implicit methods", list(cases.IMPLICIT.values())):
+        blocks.append(Heading(heading))
+        for method in methods:
+            power, numerical, error = _leading(cases.error("ode", method, request=LEADING))
+            names = f"Fhat^({power})", f"c_{power}"
+            rows = [Row(Name(name), [f.scaled(factorial(power))]) for name, f in zip(names, (numerical, error), strict=True)]
+            caption = [f"Order {power - 1}: {cases.integrator(method).title} ({method})."]
+            blocks.append(Formulas(caption, rows, generic=True, graded=True))
+    return Document("Truncation errors of the generic ODE", blocks)

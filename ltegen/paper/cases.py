@@ -1,0 +1,50 @@
+"""The methods that the paper treats, and the engine's results for them."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from ltegen import problems
+from ltegen.algebra.tree import Node
+from ltegen.analysis import derivatives, truncation
+from ltegen.analysis.results import Expansion, Request, TimeDerivatives
+from ltegen.model.integrator import Integrator
+from ltegen.model.problem import Problem
+from ltegen.reading.assumptions import assume
+
+CITATION = "Bishnu, Petersen and Quaife, On the Spatial and Temporal Order of Convergence of Hyperbolic PDEs (arXiv:2105.01822)"
+# The catalogue's name for each of the paper's labels.
+METHODS = {
+    "FE1": "euler",
+    "RK2": "midpoint",
+    "AB2": "ab2",
+    "RK3": "williamson3",
+    "AB3": "ab3",
+    "RK4": "carpenter-kennedy4-exact",
+    "AB4": "ab4",
+}
+IMPLICIT = {"BE1": "backward-euler", "IM2": "implicit-midpoint", "CN2": "trapezoidal"}
+EXPLICIT = {label: METHODS[label] for label in ("FE1", "RK2", "AB2", "RK3", "AB3")}
+
+equation = cache(problems.load_equation)
+
+
+def integrator(name: str) -> Integrator:
+    return problems.load_integrator(name)
+
+
+def statement(name: str) -> Node:
+    return equation(name).statements[0]
+
+
+def error(name: str, time: str, space: str | None = None, assumed: Sequence[str] = (), request: Request = Request()) -> Expansion:  # noqa: B008
+    return truncation.truncation_error(problems.lines_problem(equation(name), integrator(time), space, assumed), request)
+
+
+def time_derivatives(name: str, order: int, assumed: Sequence[str] = (), across: int = 1) -> TimeDerivatives:
+    return derivatives.time_derivatives(Problem(assume(equation(name), assumed)), order, across)
+
+
+def order_of(result: Expansion, step: str = "dt") -> int:
+    order = result.accuracy.orders[step]
+    assert order is not None
+    return order

@@ -1,0 +1,103 @@
+"""Tables 9 to 12, from the parameters that ran and the errors that were observed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from ltegen.algebra import tree
+from ltegen.algebra.tree import Name, Power
+from ltegen.numerics.refinement import REFINEMENTS, Curve
+from ltegen.paper import cases
+from ltegen.paper.experiments import SPACES, STUDIES, Study, fit
+from ltegen.rendering.document import Block, Table, Text
+
+LABELS = {name: label for label, name in cases.METHODS.items()}
+PROBLEM_NAMES = {"linear": "linear", "nonlinear": "non-linear"}
+# For each field of a study, how its values are written.
+WORDS: Sequence[Mapping[str, str]] = (PROBLEM_NAMES, SPACES, REFINEMENTS, LABELS)
+HEADER: list[Text] = [["Problem"], ["Space"], ["Refinement"], ["Integrators"]]
+Group = tuple[tuple[str, ...], ...]
+
+
+def _merged(studies: Sequence[Study]) -> list[Group]:
+    """Join studies that differ in one field only, for as long as that is possible."""
+    groups: list[Group] = [tuple((value,) for value in study) for study in studies]
+    for field in 3, 0, 2, 1:
+        joined: dict[Group, tuple[str, ...]] = defaultdict(tuple)
+        for group in groups:
+            joined[(*group[:field], *group[field + 1 :])] += group[field]
+        groups = [(*rest[:field], values, *rest[field:]) for rest, values in joined.items()]
+    return groups
+
+
+def _cells(group: Group) -> list[Text]:
+    return [
+        ["all" if len(values) == len(words) else "; ".join(words[value] for value in values)]
+        for values, words in zip(group, WORDS, strict=True)
+    ]
+
+
+def _rows(name: Text, value: Callable[[Study], str]) -> Iterator[list[Text]]:
+    by_value: dict[str, list[Study]] = defaultdict(list)
+    for study in STUDIES:
+        by_value[value(study)].append(study)
+    for text, studies in by_value.items():
+        for group in _merged(studies):
+            yield [name, *_cells(group), [text]]
+            name = []
+
+
+def _parameters() -> Table:
+    rows = [
+        *_rows(["Cells"], lambda s: " to ".join(map(str, dict.fromkeys([s.cells[0], s.cells[-1]])))),
+        *_rows([tree.Quotient(Name("dt"), Name("dx"))], lambda s: f"{s.ratio:g}"),
+        *_rows(["Final time"], lambda s: f"{s.end:g}"),
+    ]
+    caption = [
+        "The parameters of the experiments. Each refinement halves a step. The ratio of the steps is that on the "
+        "finest mesh when only space is refined, and that of the longest step when only time is."
+    ]
+    return Table(caption, [["Parameter"], *HEADER, ["Value"]], rows, [0.12, 0.11, 0.21, 0.2, 0.23, 0.13])
+
+
+def growing(curves: Mapping[Study, Curve]) -> list[Study]:
+    """The studies in which refining one step alone makes the error larger somewhere."""
+    single = (study for study in curves if study.refinement != "space-time")
+    return [study for study in single if any(fine > coarse for coarse, fine in pairwise(curves[study].errors))]
+
+
+def _growth(curves: Mapping[Study, Curve]) -> Table:
+    caption = ["The studies in which the error grows, somewhere, as only the space step or only the time step shrinks."]
+    return Table(caption, HEADER, list(map(_cells, _merged(growing(curves)))), [0.15, 0.25, 0.2, 0.4])
+
+
+def _scientific(value: float) -> Text:
+    mantissa, exponent = f"{value:+.2e}".split("e")
+    return [mantissa.replace("-", "−"), " × ", Power(tree.number(10), tree.Number(Fraction(int(exponent))))]
+
+
+def _fits(problem: str, curves: Mapping[Study, Curve]) -> Table:
+    rows: list[list[Text]] = []
+    for refinement, words in REFINEMENTS.items():
+        for space in SPACES:
+            for method, label in LABELS.items():
+                study = Study(problem, space, refinement, method)
+                first = method == next(iter(LABELS))
+                pair = map(_scientific, fit(study, curves[study]))
+                rows.append([[words * first], [SPACES[space] * first], [label], [str(study.gamma)], *pair])
+    gamma, h = Name("gamma"), Name("h")
+    model = tree.Sum(tuple(tree.Product((Name(f"zeta_{n}"), Power(h, tree.add([gamma, tree.number(n)])))) for n in (0, 1)))
+    caption: Text = [
+        f"The {PROBLEM_NAMES[problem]} problem: least-squares fits of ",
+        model,
+        " to the error, or to successive differences where one step is refined alone. ",
+        h,
+        " is the time step for refinement in time only, and otherwise the cell width.",
+    ]
+    header: list[Text] = [["Refinement"], ["Space"], ["Integrator"], [gamma], [Name("zeta_0")], [Name("zeta_1")]]
+    return Table(caption, header, rows, [0.18, 0.22, 0.14, 0.06, 0.2, 0.2])
+
+
+def tables(curves: Mapping[Study, Curve]) -> list[Block]:
+    return [_parameters(), _growth(curves), *(_fits(problem, curves) for problem in PROBLEM_NAMES)]

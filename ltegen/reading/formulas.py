@@ -1,0 +1,65 @@
+"""Reads a printed formula or label, in which every subscripted letter is a plain symbol."""
+
+import re
+
+from ltegen import limits
+from ltegen.algebra import tree
+from ltegen.algebra.factoring import expand
+from ltegen.algebra.printing import plain
+from ltegen.algebra.tree import Name, Node
+from ltegen.errors import InputError
+from ltegen.model.equation import STEPS
+from ltegen.reading.grammar import Item, Script, lone_items, spelled
+from ltegen.reading.interpreter import Interpreter, single_phrase
+from ltegen.reading.source import Source
+
+LETTERS = "huvwxyzt"  # the order of the letters in a derivative
+
+
+class _Reader(Interpreter):
+    """With `generic`, v and w_k are the paper's names for the space derivatives of u."""
+
+    def __init__(self, source: Source, generic: bool) -> None:
+        super().__init__(source)
+        self.generic = generic
+
+    def pieces(self, item: Item, following: Item | None) -> list[str]:
+        return self.split_word(item, STEPS, (), False) if self.source.latex else [item.word]
+
+    def decoration(self, name: str, script: Script) -> str:
+        inner = lone_items(script.value)
+        group = inner[0].group("(") if len(inner) == 1 and script.kind == "^" and self.source.latex else None
+        if group and len(group.parts) == 1 and spelled(group.parts[0]):
+            return f"^({spelled(group.parts[0])})"
+        return super().decoration(name, script)
+
+    def name(self, name: str, position: int) -> Node:
+        name, raised, label = name.partition("^")
+        stem, *subscripts = re.sub(r"_([0-9])", r"\1", name).split("_")
+        if self.generic and (match := re.fullmatch(r"v|w([0-9]{1,2})", stem)):
+            stem, subscripts = "u", ["x" * (1 + int(match[1] or 0)), *subscripts]
+        if subscripts and set("".join(subscripts)) <= set(LETTERS):
+            subscripts = ["".join(sorted("".join(subscripts), key=LETTERS.index))]
+        return Name("_".join([stem, *subscripts]) + raised + label)
+
+
+def read_formula(text: str, latex: bool, generic: bool) -> Node:
+    source = Source(text, "the formula", latex)
+    return _Reader(source, generic).phrase(single_phrase(source, limits.FILE_BYTES))
+
+
+def label_key(text: str, latex: bool, generic: bool) -> str:
+    """Return a label in a form that does not depend on how it was written."""
+    try:
+        if len(text) < 200:
+            node = read_formula(text, latex, generic)
+            if not any(isinstance(n, tree.Power) and not isinstance(n.base, Name) for n in tree.walk(node)):
+                return plain(expand(node))
+    except InputError:
+        pass
+    return re.sub(r"\\[,;:! ]|\\(?:left|right|text|mathrm|mathcal)\b|[\s{}$]", "", text)
+
+
+def is_generic(text: str) -> bool:
+    """Whether a text is about the generic PDE, and so uses the paper's v and w_k."""
+    return bool(re.search(r"(?<![A-Za-z])F\s*\}?\s*_\s*\{?\s*[uxt]*v", text))

@@ -1,0 +1,106 @@
+"""Reads a job file: the cases of a report."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from ltegen import files, limits
+from ltegen.errors import InputError, shorten, suggestion
+
+FORMAT = 1
+ANALYSES = ("lte", "modified", "derivatives")
+RELATIVE = re.compile(r"\s*(alpha|beta)\s*(?:([+-])\s*([0-9]{1,2}))?\s*")
+# What each key of a case may hold. A list under one of the first four makes a case for each entry.
+KEYS: dict[str, tuple[type, ...]] = {
+    "equation": (str,),
+    "space": (str,),
+    "time": (str, dict),
+    "scheme": (str,),
+    "assume": (str,),
+    "title": (str,),
+    "analysis": (str,),
+    "order": (int,),
+    "dt_order": (int, str),
+    "dx_order": (int, str),
+    "total_order": (int, str),
+    "tolerance": (float, int),
+    "numerical": (bool,),
+    "normalize": (bool,),
+    "keep_time_derivatives": (bool,),
+    "verify": (bool,),
+}
+VARIED = ("equation", "space", "time", "scheme")
+_KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false", dict: "a table"}
+
+
+@dataclass(frozen=True)
+class Case:
+    place: str
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    folder: Path
+    cases: tuple[Case, ...]
+
+
+def _checked(table: Any, place: str, extra: tuple[str, ...] = ()) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"{place} must be a table, written [[case]].")
+    options = {}
+    for written, value in table.items():
+        key = written.replace("-", "_")
+        if key not in KEYS:
+            choices = [name.replace("_", "-") for name in (*KEYS, *extra)]
+            hint = suggestion(written, choices) or f" The keys are {', '.join(choices)}."
+            raise InputError(f"{place}: unknown key '{shorten(written)}'.{hint}")
+        if key in options:
+            raise InputError(f"{place}: '{written}' is given twice.")
+        listed = key in (*VARIED, "assume")
+        values = value if listed and isinstance(value, list) else [value]
+        if any(type(entry) not in KEYS[key] for entry in values) or (not values and key != "assume"):
+            kinds = " or ".join(_KINDS[kind] for kind in KEYS[key][: 1 if key == "tolerance" else None])
+            raise InputError(f"{place}: '{written}' must be {kinds}{', or a list of such' * listed}.")
+        if key.endswith("_order") and isinstance(value, str) and not RELATIVE.fullmatch(value):
+            raise InputError(f"{place}: '{written}' must be a whole number, or text such as \"beta+1\" or \"alpha+2\".")
+        if key == "analysis" and value not in ANALYSES:
+            raise InputError(f"{place}: 'analysis' must be one of {', '.join(ANALYSES)}.{suggestion(value, ANALYSES)}")
+        options[key] = values if listed else value
+    return options
+
+
+def read_job(path: Path) -> Job:
+    try:
+        data = tomllib.loads(files.read_text(path))
+    except InputError:
+        raise
+    except ValueError as error:
+        hint = " Put LaTeX in single quotes." if "scaped" in str(error) or "escape" in str(error) else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+    if data.pop("format", FORMAT) != FORMAT:
+        raise InputError(f"{path} is not in format {FORMAT}; a newer ltegen may read it.")
+    tables = data.pop("case", [{}])
+    defaults = _checked(data, str(path), ("format", "case"))
+    title = defaults.pop("title", "Local truncation errors")
+    cases: list[Case] = []
+    for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        place = f"{path}, case {number}"
+        own = _checked(table, place)
+        replaced = ("time", "space") if "scheme" in own else ("scheme",) if "time" in own else ()
+        options = {key: value for key, value in defaults.items() if key not in replaced} | own
+        varied = [key for key in VARIED if key in options]
+        if not varied:
+            raise InputError(f"{place} has no equation and no scheme.")
+        limits.check(len(cases) + prod(len(options[key]) for key in varied), limits.JOB_CASES, "the number of cases")
+        for values in product(*(options[key] for key in varied)):
+            cases.append(Case(place, options | dict(zip(varied, values, strict=True))))
+    if not cases:
+        raise InputError(f"{path} has no cases.")
+    return Job(title, path.parent, tuple(cases))

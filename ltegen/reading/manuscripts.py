@@ -1,0 +1,248 @@
+"""Finds the labelled formulas of a LaTeX file: in the rows of tables, and in displayed equations."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pylatexenc import latexwalker as lw
+from pylatexenc.macrospec import EnvironmentSpec, MacroSpec
+
+from ltegen import files, limits
+from ltegen.errors import InputError, LimitError, shorten
+from ltegen.model.listing import Listing, Row
+from ltegen.reading.formulas import is_generic, label_key, read_formula
+
+TABLES = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{{", "longtable": "[{", "supertabular": "{"}
+DISPLAYS = ("equation", "align", "gather", "multline", "eqnarray", "flalign", "displaymath", "dmath")
+BOXES = {"parbox": "[{{", "colorbox": "[{{", "fcolorbox": "{{{", "multicolumn": "{{{", "multirow": "[{{{", "makebox": "[[{", "mbox": "{", "fbox": "{", "textcolor": "[{{", "makecell": "[{", "shortstack": "[{", "resizebox": "{{{", "scalebox": "{{"}  # fmt: skip
+SILENT = {"rowcolor": "[{", "cellcolor": "[{", "caption": "*[{", "label": "{", "vspace": "*{", "hspace": "*{", "cline": "{", "cmidrule": "[{", "addlinespace": "[", "noalign": "{", "rule": "[{{", "color": "[{", "footnote": "[{"}  # fmt: skip
+EXPANSIONS = 100_000
+_COMMENT = re.compile(r"\\.|%[^\n]*", re.DOTALL)
+_INPUT = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}]*)\}|([\w./-]+))")
+_MATH = re.compile(r"(?<!\\)\$+((?:[^$\\]|\\.)*+)\$+|\\\(((?:[^\\]|\\[^)])*+)\\\)", re.DOTALL)
+_DEFINITION = re.compile(
+    r"\\(?:(?:re)?newcommand|providecommand)\*?\s*\{?\s*\\([A-Za-z]+)\s*\}?\s*(?:\[([1-9])\]\s*)?(?=\{)"
+    r"|\\def\s*\\([A-Za-z]+)((?:#[1-9])*)\s*(?=\{)"
+)
+
+
+class _Line(NamedTuple):
+    start: int
+    file: str
+    number: int
+
+
+def _included(path: Path, root: Path, chain: tuple[Path, ...], count: list[int], skipped: list[str]) -> Iterator[tuple[str, str, int]]:
+    """Yield each line with its file and number, without comments, and with every \\input in place."""
+    if path.resolve() in chain:
+        raise InputError(f"{path} inputs itself.")
+    text = files.read_text(path)
+    count[:] = count[0] + 1, count[1] + len(text)
+    limits.check(len(chain), limits.NESTING, "the nesting of \\input")
+    limits.check(count[0], limits.INPUT_FILES, "the number of files read through \\input")
+    limits.check(count[1], limits.FILE_BYTES, "the size of the files read through \\input")
+    text = _COMMENT.sub(lambda match: "" if match[0][0] == "%" else match[0], text)
+    for number, line in enumerate(text.split("\n"), 1):
+        first, *rest = _INPUT.split(line)
+        yield first, path.name, number
+        for braced, bare, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+            name = (braced or bare or "").strip().strip('"')
+            choices = (folder / (name + suffix) for folder in (root, path.parent) for suffix in (".tex", ""))
+            if found := next((choice for choice in choices if files.is_file(choice)), None):
+                yield from _included(found, root, (*chain, path.resolve()), count, skipped)
+            else:
+                skipped.append(f"{path.name}, line {number}: the input {shorten(name)} is not found.")
+            yield after, path.name, number
+
+
+def _argument(text: str, start: int) -> tuple[str, int]:
+    """Return the braced group or the single token at `start`, and where it ends."""
+    depth = 0
+    for match in re.compile(r"\\[A-Za-z]+|\\.|\S", re.DOTALL).finditer(text, start):
+        depth += {"{": 1, "}": -1}.get(match[0], 0)
+        if depth <= 0:
+            argument = text[start : match.end()].strip()
+            return argument[1:-1] if argument.startswith("{") else argument, match.end()
+    raise InputError("a brace is never closed.")
+
+
+class _Macros:
+    """The author's own commands, such as \\newcommand{\\F}{\\mathcal{F}}."""
+
+    def __init__(self, text: str) -> None:
+        self.bodies = {
+            match[1] or match[3]: (int(match[2] or len(match[4] or "") // 2), _argument(text, match.end())[0])
+            for match in _DEFINITION.finditer(text)
+        }
+        self.pattern = re.compile(rf"\\\\|\\({'|'.join(self.bodies) or '(?!)'})(?![A-Za-z])")
+        self.budget = EXPANSIONS
+
+    def expand(self, text: str, depth: int = 0) -> str:
+        pieces, cursor = [], 0
+        while match := self.pattern.search(text, cursor):
+            pieces.append(text[cursor : match.start() if match[1] else match.end()])
+            cursor = match.end()
+            if match[1]:
+                count, body = self.bodies[match[1]]
+                arguments = []
+                for _ in range(count):
+                    argument, cursor = _argument(text, cursor)
+                    arguments.append(argument)
+                body = "".join(arguments[int(p[1]) - 1] if re.fullmatch(f"#[1-{count or 1}]", p) and count else p for p in re.split("(#[1-9])", body))
+                self.budget -= 1 + len(body) // 100
+                if self.budget < 0 or depth > limits.NESTING:
+                    raise LimitError(f"the command \\{match[1]} expands without end, or past the limit.")
+                pieces.append(f" {self.expand(body, depth + 1)} ")
+        return "".join([*pieces, text[cursor:]])
+
+
+def _context() -> Any:
+    context = lw.get_default_latex_context_db()
+    context.add_context_category(
+        "tables",
+        macros=[MacroSpec(name, arguments) for name, arguments in (BOXES | SILENT).items()],
+        environments=[EnvironmentSpec(name, arguments) for name, arguments in TABLES.items()],
+        prepend=True,
+    )
+    return context
+
+
+def _contents(nodes: Iterable[Any]) -> Iterator[Any]:
+    """Yield the text and mathematics among `nodes`, from inside any boxes."""
+    for node in filter(None, nodes):
+        if isinstance(node, lw.LatexMathNode | lw.LatexCharsNode):
+            yield node
+        elif isinstance(node, lw.LatexMacroNode):
+            if node.macroname not in SILENT and node.nodeargd:
+                yield from _contents(node.nodeargd.argnlist[-1:])
+        elif isinstance(node, lw.LatexGroupNode | lw.LatexEnvironmentNode):
+            yield from _contents(node.nodelist[getattr(node, "environmentname", "") == "minipage" :])
+
+
+def _table_rows(nodes: Sequence[Any]) -> Iterator[list[list[Any]]]:
+    cells: list[list[Any]] = [[]]
+    for node in nodes:
+        if isinstance(node, lw.LatexMacroNode) and node.macroname in ("\\", "tabularnewline"):
+            yield cells
+            cells = [[]]
+        elif isinstance(node, lw.LatexSpecialsNode) and node.specials_chars == "&":
+            cells.append([])
+        else:
+            cells[-1].append(node)
+    yield cells
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """Split at a separator that stands outside all braces."""
+    parts, depth, start = [], 0, 0
+    for match in re.finditer(rf"({separator})|\\.|[{{}}]", text, re.DOTALL):
+        depth += {"{": 1, "}": -1}.get(match[0], 0)
+        if match[1] and not depth:
+            parts.append(text[start : match.start()])
+            start = match.end()
+    return [*parts, text[start:]]
+
+
+def _clean(text: str) -> str:
+    text = re.sub(r"\\allowbreak\s*(\{\})?", "", text)
+    text = re.sub(r"\\\\(\[[^\]]*\])?|\\(?:newline|linebreak|nonumber|notag)\b|\\(?:[vh]space\*?|label|tag)\{[^{}]*\}|\{\}|&", " ", text)
+    return " ".join(text.split()).rstrip(" .,;")
+
+
+class _Manuscript:
+    def __init__(self, path: Path) -> None:
+        self.skipped: list[str] = []
+        self.lines: list[_Line] = []
+        self.path, self.rows = path, list[Row]()
+        pieces, start = [], 0
+        for line, file, number in _included(path, path.parent, (), [0, 0], self.skipped):
+            self.lines.append(_Line(start, file, number))
+            pieces.append(line)
+            start += len(line) + 1
+        self.text = "\n".join(pieces)
+        self.macros = _Macros(self.text)
+        self.generic = is_generic(self.text) or is_generic(" ".join(self.macros.expand(f"\\{name}_v") for name, (count, _) in self.macros.bodies.items() if not count and f"\\{name}_v" in self.text))
+
+    def place(self, position: int) -> str:
+        line = self.lines[bisect_right(self.lines, position, key=lambda line: line.start) - 1]
+        return f"line {line.number}" + ("" if line.file == self.path.name else f" of {line.file}")
+
+    def read(self) -> Listing:
+        names = "|".join([*map(re.escape, TABLES), *(rf"{name}\*?" for name in DISPLAYS)])
+        opening, cursor = re.compile(rf"\\begin\s*\{{({names})\}}|(?<!\\)\\\["), 0
+        while match := opening.search(self.text, cursor):
+            closing = self.text.find(f"\\end{{{match[1]}}}" if match[1] else "\\]", match.end())
+            if closing < 0:
+                self.skipped.append(f"{self.path.name}, {self.place(match.start())}: {match[0]} is never closed.")
+                break
+            cursor = closing + 1
+            if match[1] in TABLES:
+                self.table(match.start(), closing + len(f"\\end{{{match[1]}}}"))
+            else:
+                self.display(match.end(), closing)
+        return Listing(self.path.name, tuple(self.rows), tuple(self.skipped))
+
+    def table(self, start: int, end: int) -> None:
+        """pylatexenc gives the rows and cells. The mathematics is masked for it, since it can be very long."""
+        formulas: list[tuple[int, str]] = []
+
+        def mask(match: re.Match[str]) -> str:
+            formulas.append((start + match.start(), match[1] or match[2] or ""))
+            return f"${len(formulas) - 1}$"
+
+        masked = _MATH.sub(mask, self.text[start:end])
+        table = lw.LatexWalker(masked, _context(), tolerant_parsing=True).get_latex_nodes()[0][0]
+        found: list[tuple[int, list[str], list[str]]] = []
+        others = 0
+        for cells in _table_rows(getattr(table, "nodelist", None) or []):
+            inside = [list(_contents(cell)) for cell in cells]
+            math = [[formulas[int(m[1])] for n in cell if (m := re.fullmatch(r"\$(\d+)\$", n.latex_verbatim()))] for cell in inside]
+            words = ["".join(n.chars for n in cell if isinstance(n, lw.LatexCharsNode)).strip() for cell in inside]
+            if len(cells) > 1 and math[-1] and not words[-1].strip(".,; "):
+                labels = [" ".join([word, *(text for _, text in cell)]).strip() for word, cell in zip(words[:-1], math, strict=False)]
+                if any(labels) or not found:
+                    found.append((math[-1][0][0], list(filter(None, labels)), []))
+                found[-1][2].extend(text for _, text in math[-1])
+            else:
+                others += any(math) or any(words)
+        for position, labels, parts in found:
+            self.add(position, labels, _clean(" ".join(parts)).lstrip("= "), True)
+        if others:
+            self.skipped.append(f"{self.path.name}, {self.place(start)}: {others} table rows without a label and a formula.")
+
+    def display(self, start: int, end: int) -> None:
+        body = re.sub(r"\\(begin|end)\{(split|aligned)\}", lambda match: " " * len(match[0]), self.text[start:end])
+        statements: list[tuple[int, str]] = []
+        for line in _split(body, r"\\\\"):
+            if statements and ("=" not in line or _clean(line).startswith(("=", "+", "-"))):
+                statements[-1] = statements[-1][0], f"{statements[-1][1]} {line}"
+            else:
+                statements.append((start + len(line) - len(line.lstrip()), line))
+            start += len(line) + 2
+        for position, statement in statements:
+            sides = _split(_split(_clean(statement), r"\\neq?\b")[0], "=")
+            formula, *aliases = _split(sides[-1], r"\\equiv\b")
+            if len(sides) > 1 and sides[0].strip():
+                self.add(position, [" \\equiv ".join([sides[0], *aliases])], formula, False)
+            else:
+                self.skipped.append(f"{self.path.name}, {self.place(position)}: a display without a label and a formula.")
+
+    def add(self, position: int, labels: Sequence[str], formula: str, tabular: bool) -> None:
+        texts = [_clean(self.macros.expand(label)) for label in labels]
+        *before, last = texts or [""]
+        *qualifiers, last = re.split(r"\\colon\b|:", last)
+        prefix = "".join(label_key(text, True, self.generic) + ":" for text in (*before, *qualifiers))
+        keys = tuple(prefix + label_key(name, True, self.generic) for name in _split(last, r"=|\\equiv\b") if name.strip())
+        read = partial(self.formula, formula)
+        if keys:
+            self.rows.append(Row(shorten(", ".join(texts), 100), keys, self.place(position), read, tabular))
+
+    def formula(self, text: str) -> Any:
+        return read_formula(_clean(self.macros.expand(text)), True, self.generic)
+
+
+def read_manuscript(path: Path) -> Listing:
+    return _Manuscript(path).read()

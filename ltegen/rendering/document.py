@@ -1,0 +1,101 @@
+"""A document, in no particular format."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
+
+from ltegen.algebra import tree
+from ltegen.algebra.tree import Formula, Node
+
+Text: TypeAlias = Sequence[str | Node]  # words, which are always escaped, and mathematics
+
+
+@dataclass(frozen=True)
+class Block:
+    """With `generic`, typeset formats use the paper's notation: a script F, and v and w_k for u_x, u_xx, ..."""
+
+    generic: bool = field(default=False, kw_only=True)
+
+    @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+
+@dataclass(frozen=True)
+class Heading(Block):
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph(Block):
+    text: Text
+
+
+@dataclass(frozen=True)
+class Facts(Block):
+    """A list of short labels, each with its text. An empty label continues the one before."""
+
+    items: Sequence[tuple[str, Text]]
+
+
+class Row(NamedTuple):
+    """A labelled formula: the sum of `parts`, each of which starts a line."""
+
+    label: Node
+    parts: Sequence[Node]
+
+
+@dataclass(frozen=True)
+class Formulas(Block):
+    """A table of formulas, which may run over many lines and pages."""
+
+    caption: Text
+    rows: Sequence[Row]
+    number: str = ""
+    equals: bool = False  # each label equals its formula
+    graded: bool = False  # each row is darker than the last, as in the paper
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    """`widths` are fractions of the line."""
+
+    caption: Text
+    header: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    widths: Sequence[float]
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Figure(Block):
+    caption: Text
+    path: str
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+
+
+def listed(items: Iterable[str | Node], separator: str = ", ") -> list[str | Node]:
+    return [piece for item in items for piece in (separator, item)][1:]
+
+
+def abridged(document: Document, terms: int) -> Document:
+    """Cut every long formula after its first `terms` terms."""
+
+    def cut(node: Node) -> Node:
+        if not isinstance(node, Formula):
+            return tree.rebuild(node, cut)
+        rest = tree.Name(f"... ({len(node) - terms:,} more terms)")
+        return tree.Sum((replace(node, terms=node.terms[:terms]), rest)) if len(node) > terms else node
+
+    def shortened(block: Block) -> Block:
+        if not isinstance(block, Formulas):
+            return block
+        return replace(block, rows=[Row(row.label, [cut(part) for part in row.parts]) for row in block.rows])
+
+    return replace(document, blocks=[shortened(block) for block in document.blocks])

@@ -1,0 +1,134 @@
+"""The output formats. Each is a printer, an escape and a template, named in FORMATS."""
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+
+from ltegen.algebra.printing import BREAK, Printer, readable
+from ltegen.algebra.tree import Node
+from ltegen.errors import InputError, suggestion
+from ltegen.progress import track
+from ltegen.rendering import latex, rtf
+from ltegen.rendering.document import Block, Document, Row, Text
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the templates inside the package; a checkout has them beside it.
+TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+
+
+class Format(NamedTuple):
+    suffixes: tuple[str, ...]  # the first also names the templates
+    printer: Callable[[bool], Printer]
+    escape: Callable[[str], str]
+    inline: str = "{}"  # how mathematics stands within text
+    measure: Callable[[str], int] = len
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"([\\`*_{}\[\]<>#|$&~!])", r"\\\1", _one_line(text))
+
+
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+FORMATS = {
+    "text": Format((".txt",), lambda _: readable, _one_line),
+    "latex": Format((".tex",), latex.LatexPrinter, latex.escape, "${}$", latex.visible),
+    "rtf": Format((".rtf",), rtf.RtfPrinter, rtf.escape),
+    "markdown": Format((".md", ".markdown"), latex.LatexPrinter, _markdown, "${}$", latex.visible),
+}
+
+
+class Pen:
+    """What a template uses to write the text and formulas of one block."""
+
+    def __init__(self, form: Format, generic: bool) -> None:
+        self._form, self._printer = form, form.printer(generic)
+
+    def math(self, node: Node) -> str:
+        return self._printer.finish(self._printer(node))
+
+    def text(self, text: str | Text) -> str:
+        form = self._form
+        pieces = [text] if isinstance(text, str) else text
+        return "".join(form.escape(p) if isinstance(p, str) else form.inline.format(self.math(p)) for p in pieces)
+
+    def width(self, rows: Sequence[Row]) -> int:
+        return max((self._form.measure(self.math(row.label)) for row in rows), default=0)
+
+    def lines(self, row: Row, size: int) -> Iterator[str]:
+        """Break a row's formula between its terms, into pieces of about `size` characters at most."""
+        printer, measure = self._printer, self._form.measure
+        for place, part in enumerate(row.parts):
+            text = printer.marked(part)
+            text = text if not place else f"- {text[1:]}" if text[0] == "-" else f"+ {text}"
+            line: list[str] = []
+            length = 0
+            for piece in text.split(BREAK):
+                extent = measure(piece) + 1
+                if line and length + extent > size + 1:
+                    yield printer.finish(" ".join(line))
+                    line, length = [], 0
+                line.append(piece)
+                length += extent
+            yield printer.finish(" ".join(line))
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, max(width, 12), break_long_words=False, break_on_hyphens=False) or [""]
+
+
+@cache
+def _environment(folder: Path | None) -> jinja2.Environment:
+    """The delimiters stay clear of the braces of LaTeX and RTF."""
+    environment = jinja2.Environment(
+        *("<%", "%>", "<<", ">>", "<#", "#>"),
+        loader=jinja2.FileSystemLoader([folder, TEMPLATES] if folder else TEMPLATES, encoding="utf-8-sig"),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["wrap"] = _wrap
+    return environment
+
+
+def check_format(form: str) -> None:
+    if form not in FORMATS:
+        names = [*FORMATS, "json"]
+        raise InputError(f"unknown format '{form}'.{suggestion(form, names)} The formats are {', '.join(names)}.")
+
+
+def fill(template: str, form: str, templates: Path | None = None, **values: Any) -> str:
+    """Fill `template` for a format, from the folder `templates` if it has one of that name."""
+    check_format(form)
+    if templates and not templates.is_dir():
+        raise InputError(f"the templates folder {templates} does not exist.")
+    chosen = FORMATS[form]
+    name = f"{template}{chosen.suffixes[0]}.j2"
+
+    def pen(block: Block | None = None) -> Pen:
+        return Pen(chosen, bool(block and block.generic))
+
+    def tracked(items: Sequence[Any]) -> Iterator[Any]:
+        return track(items, "Writing", len(items))
+
+    try:
+        return _environment(templates).get_template(name).render(pen=pen, track=tracked, **values)
+    except jinja2.TemplateSyntaxError as error:
+        raise InputError(f"the template {error.filename}, line {error.lineno}: {error.message}") from None
+    except (jinja2.TemplateError, TypeError, ArithmeticError, UnicodeError) as error:
+        if templates is None:
+            raise
+        raise InputError(f"a template in {templates} failed: {error}.") from None
+
+
+def render(document: Document, form: str, templates: Path | None = None, width: int = 100, fragment: bool = False) -> str:
+    """A `fragment` of LaTeX has no preamble and no title, and is for \\input."""
+    return fill("document", form, templates, document=document, width=width, fragment=fragment)
