@@ -79,7 +79,9 @@ class Expansion(_Answer):
         terms = self._result.numerical if numerical else self._result.terms
         return [term for term in terms if term.unknown == (unknown or names[0])]
 
-    def coefficient(self, dt: int = 0, dx: int = 0, dy: int = 0, dz: int = 0, *, unknown: str | None = None, numerical: bool = False) -> Any:
+    def coefficient(
+        self, dt: int = 0, dx: int = 0, dy: int = 0, dz: int = 0, *, unknown: str | None = None, numerical: bool = False
+    ) -> Any:
         """Return one coefficient as a SymPy expression. A term past the depth is refused, not taken as zero."""
         result, asked = self._result, {"dt": dt, "dx": dx, "dy": dy, "dz": dz}
         powers = tuple(asked.pop(step) for step in result.problem.steps)
@@ -105,7 +107,9 @@ class Expansion(_Answer):
         result = self._result
         if result.modified:
             return self._latex(findings.modified_rows(result), True)
-        kept = {name: [t for t in self._terms(name, False) if not grouping.is_rounding(result, t)] for name in self.unknowns}
+        kept = {
+            name: [t for t in self._terms(name, False) if not grouping.is_rounding(result, t)] for name in self.unknowns
+        }
         rows = [Row(tree.Name(f"tau_{name}"), self._sum(terms) or [tree.ZERO]) for name, terms in kept.items()]
         return self._latex(rows, len(rows) > 1)
 
@@ -122,7 +126,7 @@ class Derivatives(_Answer, Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in self._formulas:
             raise KeyError(f"{name} was not computed.{suggestion(str(name), self._formulas)}")
-        return _sympy(self._formulas[name])
+        return _sympy(self._formulas[name]())
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._formulas)

@@ -48,28 +48,53 @@ def _integrator(integrator: Integrator) -> Prepared:
     equation = problems.load_equation("ode" if isinstance(form, RungeKutta) else "u_t = f(t)")
     accuracy = api.analyse("lte", problems.lines_problem(equation, integrator, None), Request(), False).accuracy
     within = f", within a tolerance of {statements.scientific(accuracy.tolerance)}" if accuracy.tolerance else ""
-    facts: list[Fact] = [(label, [text]) for label, text in (("Method", integrator.title), ("Source", integrator.source)) if text]
+    facts: list[Fact] = [
+        (label, [text]) for label, text in (("Method", integrator.title), ("Source", integrator.source)) if text
+    ]
     facts += [("Kind", ["explicit" if form.explicit else "implicit"]), ("Order", [f"{accuracy.orders['dt']}{within}"])]
     facts += statements.coefficient_facts(integrator)
     if isinstance(form, RungeKutta) and form.low_storage:
         facts += [(f"2N {name}", ["[", *listed(row), "]"]) for name, row in zip("AB", form.low_storage, strict=True)]
     facts += [("Warning", [warning]) for warning in integrator.warnings]
-    values = {"title": integrator.title, "source": integrator.source, "explicit": form.explicit, "order": accuracy.orders["dt"]}
+    values = {
+        "title": integrator.title,
+        "source": integrator.source,
+        "explicit": form.explicit,
+        "order": accuracy.orders["dt"],
+    }
     return _entry(integrator.name or "custom", facts, values | data.coefficient_data(integrator))
 
 
 def _stencil(name: str) -> Prepared:
-    found = [stencil for derivative in ((1,) if name[0] == "[" else (1, 2)) if (stencil := stencils.read_stencil(name, derivative))]
+    found = [
+        stencil
+        for derivative in ((1,) if name[0] == "[" else (1, 2))
+        if (stencil := stencils.read_stencil(name, derivative))
+    ]
     facts: list[Fact] = []
     for stencil in found:
         order = stencil.order
-        error = [tree.number(stencil.symbol(order)[-1]), tree.monomial(["dx"], [order]), tree.jet("u", "x" * (order + stencil.derivative))]
-        facts += [("Stencil", [statements.stencil_relation(stencil, name="u")]), ("Error", [tree.multiply(error), f" (stencil minus derivative): order {order}"])]
+        error = [
+            tree.number(stencil.symbol(order)[-1]),
+            tree.monomial(["dx"], [order]),
+            tree.jet("u", "x" * (order + stencil.derivative)),
+        ]
+        facts += [
+            ("Stencil", [statements.stencil_relation(stencil, name="u")]),
+            ("Error", [tree.multiply(error), f" (stencil minus derivative): order {order}"]),
+        ]
     first, order = found[0], found[0].order
     if name in FINITE_VOLUMES:
         weights, order = listed(tree.number(weight) for _, weight in EDGE_VALUE), stencils.PPR_ORDER
-        facts = [("Scheme", [FINITE_VOLUMES[name]]), ("Edge value", ["[", *weights, "] times the four nearest cell averages"])]
-    values = {"order": order, "offsets": [str(o) for o, _ in first.weights], "weights": [str(w) for _, w in first.weights]}
+        facts = [
+            ("Scheme", [FINITE_VOLUMES[name]]),
+            ("Edge value", ["[", *weights, "] times the four nearest cell averages"]),
+        ]
+    values = {
+        "order": order,
+        "offsets": [str(o) for o, _ in first.weights],
+        "weights": [str(w) for _, w in first.weights],
+    }
     return _entry(name, facts, values)
 
 
@@ -80,7 +105,9 @@ def describe(name: str) -> Prepared:
         return _entry(entry.name, facts, {"title": entry.title, "equation": plain(equation.statements[0])})
     key = catalogue.canonical(name)
     if key in catalogue.ASSUMPTIONS:
-        return _entry(key, [("Assuming", [", ".join(catalogue.ASSUMPTIONS[key])])], {"assumptions": catalogue.ASSUMPTIONS[key]})
+        return _entry(
+            key, [("Assuming", [", ".join(catalogue.ASSUMPTIONS[key])])], {"assumptions": catalogue.ASSUMPTIONS[key]}
+        )
     if key in FINITE_VOLUMES or key.startswith("[") or key.rstrip("0123456789") in STENCILS:
         return _stencil(name.strip().casefold())
     if methods.named_integrator(name) or set("=.{") & set(name) or files.is_file(Path(name)):

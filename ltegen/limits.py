@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from fractions import Fraction
 
 from ltegen.errors import InputError, LimitError
 
@@ -25,7 +26,7 @@ SEARCH = 16  # the highest order that is looked for when no depth is given
 max_terms: ContextVar[int] = ContextVar("max_terms", default=TERMS)
 
 
-def check(value: float, limit: int, what: str) -> None:
+def check(value: float | Fraction, limit: int, what: str) -> None:
     """Refuse a `value` past a fixed limit."""
     if value > limit:
         raise LimitError(f"{what} is past the limit of {limit:,}.")

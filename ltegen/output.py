@@ -30,7 +30,9 @@ class Output(ABC):
     @abstractmethod
     def _data(self) -> data.Data: ...
 
-    def render(self, format: str = "text", *, templates: PathLike | None = None, width: int = 100, fragment: bool = False) -> str:
+    def render(
+        self, format: str = "text", *, templates: PathLike | None = None, width: int = 100, fragment: bool = False
+    ) -> str:
         """Return the whole answer as "text", "latex", "rtf", "markdown" or "json"."""
         if format == "json":
             return data.dumps(self._data())
@@ -38,7 +40,9 @@ class Output(ABC):
 
         return formats.render(self._document(), format, Path(templates) if templates else None, width, fragment)
 
-    def save(self, path: PathLike, format: str | None = None, *, templates: PathLike | None = None, fragment: bool = False) -> None:
+    def save(
+        self, path: PathLike, format: str | None = None, *, templates: PathLike | None = None, fragment: bool = False
+    ) -> None:
         """Write the answer to a file, whole or not at all. The ending picks the format; .pdf runs LaTeX."""
         target = Path(path)
         if target.suffix.lower() != ".pdf":

@@ -66,7 +66,9 @@ def run_job(job: Job) -> list[Section]:
 
 def report(job: Job) -> Prepared:
     sections = run_job(job)
-    return Prepared(partial(findings.report_document, job.title, sections), partial(data.report_data, job.title, sections))
+    return Prepared(
+        partial(findings.report_document, job.title, sections), partial(data.report_data, job.title, sections)
+    )
 
 
 def _listing(path: Path) -> Listing:

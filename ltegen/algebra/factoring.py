@@ -1,6 +1,7 @@
 """Algebra on finished trees, in which every name, function and derivative is a plain symbol."""
 
 from dataclasses import replace
+from functools import cache
 
 from ltegen.algebra import tree
 from ltegen.algebra.formula import to_formula
@@ -16,6 +17,7 @@ from ltegen.algebra.zero_test import tidy
 def _polynomial(ring: Ring, node: Node) -> Poly:
     scale = Scale(ring, ("dt",))
 
+    @cache
     def symbol(leaf: Node) -> Series:
         kind = Kind.FUNCTION if isinstance(leaf, tree.Call) else Kind.UNKNOWN
         if isinstance(leaf, tree.Name):

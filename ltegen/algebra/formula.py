@@ -1,30 +1,30 @@
 """Takes a polynomial out of its ring, as a formula in canonical order."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from operator import itemgetter
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from ltegen.algebra.printing import plain
-from ltegen.algebra.ring import Poly, Ring, Variable, fraction
+from ltegen.algebra.ring import Poly, Ring, Variable, collector_paused
 from ltegen.algebra.tree import Factor, Formula, Node
 
 
-@lru_cache(maxsize=4096)
-def _coefficient(text: str) -> Fraction:
-    top, _, bottom = text.partition("/")
-    return fraction(fmpq(fmpz(top), fmpz(bottom or 1)))
+class _Coefficients(dict[str, Fraction]):
+    def __missing__(self, text: str) -> Fraction:
+        top, _, bottom = text.partition("/")
+        whole: Callable[[str], int] = int if len(text) < 4_000 else lambda digits: int(fmpz(digits))
+        value = self[text] = Fraction(whole(top), whole(bottom or "1"))
+        return value
 
 
-def split_terms(poly: Poly) -> Iterator[tuple[Fraction, list[str]]]:
-    """Yield each coefficient with its factors, such as "v12^2". FLINT prints far faster than it lists terms."""
-    if not poly:
-        return
-    for term in str(poly).replace(" - ", " + -").replace("-v", "-1*v").split(" + "):
-        factors = term.split("*")
-        yield _coefficient("1" if term[0] == "v" else factors.pop(0)), factors
+def split_terms(poly: Poly) -> list[tuple[Fraction, list[str]]]:
+    """List each coefficient with its factors, such as "v12^2". FLINT prints far faster than it lists terms."""
+    text = f" + {poly}".replace(" - ", " + -").replace("-v", "-1*v").replace(" v", " 1*v") if poly else ""
+    values, terms = _Coefficients(), (term.split("*") for term in text.split(" + ")[1:])
+    return [(values[factors.pop(0)], factors) for factors in terms]
 
 
 def read_factor(ring: Ring, factor: str) -> tuple[Variable, int]:
@@ -32,9 +32,10 @@ def read_factor(ring: Ring, factor: str) -> tuple[Variable, int]:
     return ring.slots[int(slot)], int(degree or 1)
 
 
+@collector_paused()
 def to_formula(ring: Ring, poly: Poly) -> Formula:
     """Order factors by kind and name, and terms lexicographically, as the paper does."""
-    terms = list(split_terms(poly))
+    terms = split_terms(poly)
     read = {text: read_factor(ring, text) for text in set().union(*(factors for _, factors in terms))}
     variables = {variable for variable, _ in read.values()}
     keys = {variable.base: (variable.kind, plain(variable.base)) for variable in variables}
@@ -46,7 +47,7 @@ def to_formula(ring: Ring, poly: Poly) -> Formula:
     positions = {factor: position for position, factor in enumerate(table)}
     place = {text: positions[factor] for text, factor in factors.items()}.__getitem__
     placed = [(value, tuple(sorted(map(place, texts), reverse=True))) for value, texts in terms]
-    placed.sort(key=lambda term: term[1], reverse=True)
+    placed.sort(key=itemgetter(1), reverse=True)
     return Formula(tuple(table), tuple(placed))
 
 

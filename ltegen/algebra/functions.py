@@ -190,7 +190,9 @@ def _sign(scale: Scale, argument: Poly) -> Poly:
         if lone and (lone.exponent == -1 or lone.operation == "sign"):
             result *= _sign(scale, lone.arguments[0]) ** multiplicity
             continue
-        variable = ring.variable(Apply("sign", radicals.as_node(ring, factor)), radicals.kind_of(ring, factor))
+        variable = ring.variable(
+            Apply("sign", radicals.as_node(ring, factor)), radicals.kind_of(ring, factor), related=True
+        )
         if variable.relation is None:
             variable.operation, variable.arguments = "sign", (factor,)
             variable.slope = lambda _: ring.zero

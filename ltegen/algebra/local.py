@@ -169,7 +169,9 @@ class Local:
             raise DomainError
         with ctx.workprec(BITS):
             whole = exponent.denominator == 1
-            coefficients = [base**exponent.numerator if whole else space.approximate(arb(exact(base)) ** exact(exponent))]
+            coefficients = [
+                base**exponent.numerator if whole else space.approximate(arb(exact(base)) ** exact(exponent))
+            ]
         for n in range(1, unit._length()):
             coefficients.append(coefficients[-1] * (exponent - n + 1) / (n * base))
         shift = tuple(int(power * exponent) for power in self.shift)

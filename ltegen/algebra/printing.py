@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ltegen.algebra import tree
-from ltegen.algebra.tree import Formula, Index, Node
+from ltegen.algebra.tree import Factor, Formula, Index, Node
 
 BREAK = "\n"  # stands for a space at which a long formula may be broken
 SUM, PRODUCT, POWER, ATOM = range(4)
@@ -18,6 +18,9 @@ def index_text(index: Index) -> str:
 class Printer:
     times = "*"
     raised = "**"
+
+    def __init__(self) -> None:
+        self._factors: dict[Factor, str] = {}
 
     def __call__(self, node: Node) -> str:
         return self.marked(node).replace(BREAK, " ")
@@ -34,7 +37,9 @@ class Printer:
             case tree.Name(name):
                 return self.symbol(name, ()), POWER if "^" in name else ATOM
             case tree.Sum(terms):
-                return self._sum([self.marked(t, PRODUCT if i and _is_sum(t) else SUM) for i, t in enumerate(terms)]), SUM
+                return self._sum(
+                    [self.marked(t, PRODUCT if i and _is_sum(t) else SUM) for i, t in enumerate(terms)]
+                ), SUM
             case tree.Negative(operand):
                 return "-" + self.marked(operand, PRODUCT), SUM
             case tree.Product(factors):
@@ -58,7 +63,7 @@ class Printer:
             case tree.At(operand, indices):
                 return self.at(operand, indices)
             case tree.Relation(left, right, sign):
-                return f"{self.marked(left)}{BREAK * (sign != ':')}{self.relation(sign)} {self.marked(right)}", SUM
+                return (f"{self.marked(left)}{BREAK * (sign != ':')}{self.relation(sign)} {self.marked(right)}", SUM)
         assert isinstance(node, Formula)
         return self._formula(node)
 
@@ -83,7 +88,7 @@ class Printer:
             if all(formula.factors[i].exponent > 0 for i in positions):
                 return self._print(formula.tree())
         below = {i for i, factor in enumerate(formula.factors) if factor.exponent < 0}
-        texts = [self.marked(tree.power(base, abs(exponent)), POWER) for base, exponent in formula.factors]
+        texts = list(map(self._factor, formula.factors))
         if below:
             terms = [
                 self._term(v, [texts[i] for i in places if i not in below], [texts[i] for i in places if i in below])
@@ -92,6 +97,11 @@ class Printer:
         else:
             terms = [self._term(v, [texts[i] for i in places], []) for v, places in formula.terms]
         return self._sum(terms), PRODUCT if len(terms) == 1 and value > 0 else SUM
+
+    def _factor(self, factor: Factor) -> str:
+        if factor not in self._factors:
+            self._factors[factor] = self.marked(tree.power(factor.base, abs(factor.exponent)), POWER)
+        return self._factors[factor]
 
     def _term(self, value: Fraction, above: list[str], below: list[str]) -> str:
         top, bottom = value.as_integer_ratio()

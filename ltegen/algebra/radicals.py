@@ -72,7 +72,7 @@ def _irreducible_reciprocal(ring: Ring, poly: Poly) -> Poly:
     if is_root and all(v.kind is Kind.NUMBER and v.independent for v in support):
         if newest.exponent.denominator <= RATIONALISED_DEGREE:
             return _rationalised(ring, poly, newest)
-    variable = ring.variable(as_node(ring, poly), kind_of(ring, poly), Fraction(-1))
+    variable = ring.variable(as_node(ring, poly), kind_of(ring, poly), Fraction(-1), related=True)
     if variable.relation is None:
         variable.operation, variable.arguments = "power", (poly, -ring.one)
         variable.slope = lambda _: -(variable.poly**2)
@@ -123,7 +123,7 @@ def _fractional_power(ring: Ring, base: Poly, exponent: Fraction, independent: b
     if exponent.denominator == 1:
         return whole
     step = Fraction(1, exponent.denominator)
-    root = ring.variable(as_node(ring, base), kind_of(ring, base), step)
+    root = ring.variable(as_node(ring, base), kind_of(ring, base), step, related=True)
     if root.relation is None:
         # Roots of distinct primes are linearly independent; two roots of one prime need not be.
         root.independent = independent and sum(v.base == root.base for v in ring.slots.values()) == 1

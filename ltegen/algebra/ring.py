@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import gc
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
+from math import ceil
 from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
@@ -58,11 +61,14 @@ class Ring:
 
     FLINT stores a full exponent vector in each term, and moving a polynomial to a larger ring costs more
     than computing it again. So a full ring is abandoned, and `calculate` starts over in a larger one.
-    Slots are taken from the end: a variable then outranks its arguments, and leads its own relation.
+    The first `reserved` slots are for variables with a relation, and fill backwards: such a variable then
+    outranks its arguments, and leads its relation. The rest fill forwards, so that the commonest variables
+    come first and a comparison of two monomials ends early.
     """
 
-    def __init__(self, capacity: int) -> None:
+    def __init__(self, capacity: int, reserved: int) -> None:
         self.capacity = capacity
+        self._free = {True: list(range(reserved)), False: list(range(capacity - 1, reserved - 1, -1))}
         self.context = fmpq_mpoly_ctx.get(("v", capacity), "lex")
         self.zero = self.context.constant(0)
         self.one = self.context.constant(1)
@@ -75,12 +81,12 @@ class Ring:
     def number(self, value: Fraction | int) -> Poly:
         return self.context.constant(exact(value))
 
-    def variable(self, base: Node, kind: Kind, exponent: Fraction = Fraction(1)) -> Variable:
+    def variable(self, base: Node, kind: Kind, exponent: Fraction = Fraction(1), related: bool = False) -> Variable:
         key = base, exponent
         if key not in self._variables:
-            slot = self.capacity - 1 - len(self.slots)
-            if slot < 0:
-                raise _RingFullError
+            if not self._free[related]:
+                raise _RingFullError(related)
+            slot = self._free[related].pop()
             self._variables[key] = self.slots[slot] = Variable(slot, self.context.gen(slot), kind, base, exponent)
         return self._variables[key]
 
@@ -128,15 +134,29 @@ class Ring:
         return self.reduce(total)
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Millions of small tuples are made at a time, and scanning them for cycles would double the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@collector_paused()
 def calculate(job: Callable[[Ring], T]) -> T:
     """Run `job` in a ring that is large enough for it."""
-    capacity = 48
+    capacity, reserved = 48, 8
     while True:
         try:
-            return job(Ring(capacity))
-        except _RingFullError:
+            return job(Ring(capacity, reserved))
+        except _RingFullError as full:
             limits.check(capacity + 1, limits.VARIABLES, "the number of distinct symbols and derivatives")
-            capacity = min(2 * capacity, limits.VARIABLES)
+            more = reserved if full.args[0] else 8 * ceil(capacity / 16)
+            capacity, reserved = capacity + more, reserved + more * full.args[0]
 
 
 def exact(value: Fraction | int) -> fmpq:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import inf
 from operator import add
 from typing import NamedTuple, TypeAlias
@@ -56,7 +57,7 @@ class Scale:
     limit: Depth = EXACT
     weights: Weights = (1, 1)
 
-    @property
+    @cached_property
     def origin(self) -> Powers:
         return (0,) * len(self.steps)
 
@@ -123,6 +124,9 @@ class Series:
     def product(self, other: Series, depth: Depth) -> Series:
         """Multiply, forming no term past `depth` or past what the factors determine."""
         scale, ring = self.scale, self.scale.ring
+        for factor, rest in (self, other), (other, self):
+            if factor.known == EXACT and len(factor.terms) == 1 and scale.origin in factor.terms:
+                return (rest if depth == EXACT else rest.truncated(depth)).times(factor.terms[scale.origin])
         known = self._known_times(other).meet(other._known_times(self)).meet(depth)
         if known != EXACT:
             known = known.meet(scale.limit)

@@ -119,9 +119,9 @@ class Formula:
         return add(multiply([number(value), *(powers[i] for i in places)]) for value, places in self.terms)
 
 
-Node: TypeAlias = (
-    Number | Name | Sum | Negative | Product | Quotient | Power | Apply | Call | Derivative | At
-) | (Relation | Formula)
+Node: TypeAlias = (Number | Name | Sum | Negative | Product | Quotient | Power | Apply | Call | Derivative | At) | (
+    Relation | Formula
+)
 
 ZERO = Number(Fraction(0))
 ONE = Number(Fraction(1))

@@ -41,7 +41,7 @@ class _Point:
         return self.values[variable]
 
     def _draw(self, variable: Variable) -> arb:
-        generator = random.Random(self.seed * 10_007 + self.ring.capacity - variable.slot)
+        generator = random.Random(self.seed * 10_007 + variable.slot)
         if variable.operation == "sign":  # either sign, wherever the switch lies
             return arb(generator.choice((-1, 1)))
         if variable.operation:
@@ -101,7 +101,7 @@ def tidy(ring: Ring, poly: Poly) -> Poly:
         return poly
     ring.spend(0, calls=len(poly))
     bound = {f"v{variable.slot}" for variable in bound_variables(ring, support)}
-    terms = list(split_terms(poly))
+    terms = split_terms(poly)
     # Distinct monomials in the free variables cannot cancel, so each one's cofactor is tested alone.
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for position, (_, factors) in enumerate(terms):

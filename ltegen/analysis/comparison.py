@@ -12,6 +12,8 @@ from ltegen.errors import InputError, LimitError
 from ltegen.model.listing import Listing, Row
 from ltegen.progress import track
 
+UNREAD_LENGTH = 1_000  # two longer formulas that are the same text are not parsed
+
 
 def _pairs(first: Sequence[Row], second: Sequence[Row]) -> Iterator[tuple[int, int]]:
     """Match whole labels first, then any of the names in a label such as `u_tt = F^(2)`; repeats in order."""
@@ -37,7 +39,9 @@ def _difference(row: Row, first: Formula, second: Formula) -> Difference | None:
     values = first.monomials(), second.monomials()
     differing = [key for key in values[0] | values[1] if values[0].get(key) != values[1].get(key)]
     products = {key: tree.multiply(tree.power(*factor) for factor in key) for key in differing}
-    terms = tuple((products[key], *(side.get(key, Fraction(0)) for side in values)) for key in differing)
+    terms = tuple(
+        (products[key], values[0].get(key, Fraction(0)), values[1].get(key, Fraction(0))) for key in differing
+    )
     difference = expand(tree.add(tree.multiply([tree.number(a - b), product]) for product, a, b in terms))
     return Difference(row.label, row.place, difference, terms) if difference else None
 
@@ -46,7 +50,7 @@ def _completed(listing: Listing, other: Listing) -> list[Row]:
     """A result leaves out its zero terms. Put in those that the other listing has."""
     present = {key for row in listing.rows for key in row.keys}
     absent = (row for row in other.rows if row.powers and not present & set(row.keys) and listing.covers(row))
-    return [*listing.rows, *(row._replace(read=lambda: tree.ZERO) for row in absent)]
+    return [*listing.rows, *(row._replace(text="0") for row in absent)]
 
 
 def compare(first: Listing, second: Listing) -> Comparison:
@@ -55,10 +59,14 @@ def compare(first: Listing, second: Listing) -> Comparison:
     pairs = sorted(_pairs(*rows))
     differences, skipped, compared, incomplete = [], [*first.skipped, *second.skipped], 0, False
     for pair in track(pairs, "Comparing", len(pairs)):
+        texts = [side[index].text for side, index in zip(rows, pair, strict=True)]
+        if texts[0] == texts[1] and len(texts[0]) > UNREAD_LENGTH:
+            compared += 1
+            continue
         formulas = []
         for listing, side, index in zip(listings, rows, pair, strict=True):
             try:
-                formulas.append(expand(side[index].read()))
+                formulas.append(expand(side[index].read(side[index].text)))
             except LimitError:
                 raise
             except InputError as error:

@@ -1,6 +1,9 @@
 """F^(k) = D_t^k u and G^(k) = D_x F^(k)."""
 
+from functools import partial
+
 from ltegen.algebra import tree
+from ltegen.algebra.formula import to_formula
 from ltegen.algebra.ring import Poly, Ring, calculate
 from ltegen.algebra.tree import Node
 from ltegen.analysis.jets import Jets
@@ -19,7 +22,9 @@ def derive(jets: Jets, order: int, across: int = 1) -> list[tuple[Node, Poly]]:
         orders = range(evolution.order, order + 1)
         found += [(tree.jet(name, equation.time * k), chain[k]) for k in orders]
         for axes in (axis * count for axis in equation.space for count in range(1, across + 1)):
-            found += [(tree.jet(name, axes + equation.time * k), jets.along(chain[k], axes)) for k in orders[: -len(axes)]]
+            found += [
+                (tree.jet(name, axes + equation.time * k), jets.along(chain[k], axes)) for k in orders[: -len(axes)]
+            ]
     return found
 
 
@@ -27,7 +32,7 @@ def time_derivatives(problem: Problem, order: int, across: int = 1) -> TimeDeriv
     def job(ring: Ring) -> TimeDerivatives:
         jets = Jets(ring, problem.equation)
         found = derive(jets, order, across)
-        formulas = tuple((name, jets.formula(poly)) for name, poly in track(found, "Sorting terms", len(found)))
+        formulas = tuple((name, partial(to_formula, ring, jets.finish(poly))) for name, poly in found)
         return TimeDerivatives(problem, order, formulas)
 
     return calculate(job)

@@ -36,7 +36,9 @@ def by_derivative(result: Expansion, unknown: str) -> list[Node]:
         for factors, value in term.coefficient.monomials().items():
             derivatives = tuple(f for f in factors if isinstance(f.base, Derivative))
             key = (derivatives or term.powers) if any(term.powers) else ()
-            groups[key].append(tree.multiply([tree.number(value), monomial(steps, term.powers), *(tree.power(*f) for f in factors)]))
+            groups[key].append(
+                tree.multiply([tree.number(value), monomial(steps, term.powers), *(tree.power(*f) for f in factors)])
+            )
     original = [term.coefficient for term in terms if not any(term.powers)]
     return [*original, *(factor(tree.add(group)) for key, group in groups.items() if key != ())]
 

@@ -44,7 +44,9 @@ class Lines:
             return self._averages(values) if self.finite_volume else values
 
         ahead, form = level(1), self.form
-        return ahead, self._runge_kutta(form, level(0)) if isinstance(form, RungeKutta) else self._multistep(form, level)
+        return ahead, self._runge_kutta(form, level(0)) if isinstance(form, RungeKutta) else self._multistep(
+            form, level
+        )
 
     def rate_factor(self) -> Poly:
         """The number by which one step multiplies dt*u_t."""
@@ -81,7 +83,9 @@ class Lines:
         """Sweep over the stages until each is complete. A sweep gains a power of dt; explicit ones need one."""
         unknown = Series(self.scale, {}, self.scale.limit._replace(dt=0))
         increments: list[State] = [dict.fromkeys(start, unknown)] * len(b)
-        while pending := [i for i, k in enumerate(increments) if min(s.known.dt for s in k.values()) < self.scale.limit.dt]:
+        while pending := [
+            i for i, k in enumerate(increments) if min(s.known.dt for s in k.values()) < self.scale.limit.dt
+        ]:
             for i in track(pending, "Stages", len(pending)):
                 stage = self._combine([(tree.ONE, start), *zip(a[i], increments, strict=True)])
                 increments[i] = self._increment(stage, c[i])

@@ -1,6 +1,6 @@
 """What an analysis finds, free of any ring or format."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -66,9 +66,11 @@ class Expansion:
 
 @dataclass(frozen=True)
 class TimeDerivatives:
+    """Sorting a formula costs more than deriving it, so each is a function to call when it is needed."""
+
     problem: Problem
     order: int
-    derivatives: tuple[tuple[Node, Formula], ...]
+    derivatives: tuple[tuple[Node, Callable[[], Formula]], ...]
 
 
 class Difference(NamedTuple):

@@ -87,7 +87,9 @@ class Trial:
             total = (total * increment * Fraction(1, n + 1) + inner).truncated(rest)
         return total.truncated(increment.known)
 
-    def evaluator(self, state: State, moved: State | None = None, differentiate: Differentiate = exactly) -> LocalEvaluator:
+    def evaluator(
+        self, state: State, moved: State | None = None, differentiate: Differentiate = exactly
+    ) -> LocalEvaluator:
         """Evaluate on `state`, with each coordinate at its own offset unless it is `moved`."""
 
         def leaves(node: Node, evaluate: LocalEvaluator) -> Local:
@@ -213,7 +215,9 @@ class Trial:
         return value
 
     def _stencil(self, stencil: Stencil, value: Local, axis: str) -> Local:
-        right = self._sum(stencil.weights, value, axis) * self.space.variable(f"d{axis}").power(Fraction(-stencil.derivative))
+        right = self._sum(stencil.weights, value, axis) * self.space.variable(f"d{axis}").power(
+            Fraction(-stencil.derivative)
+        )
         result = right
         for _ in range(0 if stencil.mass == IDENTITY else self.space.limit // 2 + 1):
             result = right + result - self._sum(stencil.mass, result, axis)

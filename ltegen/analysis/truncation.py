@@ -52,7 +52,9 @@ def _asked(request: Request, has_space: bool) -> tuple[Depth, bool]:
     return depth, depth.total < inf or (depth.dt < inf and (depth.dx < inf or not has_space))
 
 
-def _accuracy(steps: Sequence[str], seen: Collection[Powers], known: Sequence[Powers], window: Depth, complete: float) -> Accuracy:
+def _accuracy(
+    steps: Sequence[str], seen: Collection[Powers], known: Sequence[Powers], window: Depth, complete: float
+) -> Accuracy:
     """Read orders off the normalised powers `seen` in `window`, and the rest off all that are `known`."""
     found = {step: orders.order_in(place, seen) for place, step in enumerate(steps)}
     reach = {step: min(window.dx if place else window.dt, window.total) for place, step in enumerate(steps)}
@@ -79,12 +81,12 @@ class _LinesError:
         error = {name: exact[name] - numerical[name] for name in exact}
         pure = {p for series in error.values() for p in series.terms if not any(p[1:])}
         rounded = pure if self.integrator.tolerance else ()
-        return error, numerical, {p[0] for p in rounded if all(self._small(error[u], exact[u], p) for u in error)}
+        return (error, numerical, {p[0] for p in rounded if all(self._small(error[u], exact[u], p) for u in error)})
 
     def _small(self, error: Series, exact: Series, powers: Powers) -> bool:
         """Compare each coefficient with that of the same monomial in the exact solution."""
         sizes = self.jets.formula(exact[powers]).monomials()
-        largest = max(map(abs, sizes.values()), default=0)
+        largest = max((abs(size) for size in sizes.values()), default=0)
         found = self.jets.formula(error[powers]).monomials().items()
         return all(abs(value) <= self.integrator.tolerance * abs(sizes.get(key, largest)) for key, value in found)
 
@@ -95,7 +97,8 @@ class _LinesError:
     def leading_dt(self) -> int:
         form = self.integrator.form
         highest = min(max(limits.SEARCH, 2 * len(form.alpha) if isinstance(form, Multistep) else 0), limits.DEPTH)
-        return next((power for power in range(1, highest) if self.significant(Depth(power, 0))), highest)
+        found = (self.significant(Depth(power, 0)) for power in range(2, highest))
+        return next((max(min(powers)[0], 1) for powers in found if powers), highest)
 
     def leading_dx(self) -> int:
         if self.problem.space is None:
@@ -195,8 +198,8 @@ class _TypedError:
         normalised = self.normalised(total)
         known = _powers(self.jets, normalised)
         if not finite and depth.total < inf:
-            hidden = max(map(sum, orders.conditions(known)), default=-inf) + min(map(sum, shifts.values()))
-            depth = Depth(total=max(depth.total, hidden))
+            lowest = min(sum(shift) for shift in shifts.values())
+            depth = Depth(total=max([depth.total, *(sum(ratio) + lowest for ratio in orders.conditions(known))]))
 
         shown = {name: self._shown(name, series, request).truncated(depth) for name, series in normalised.items()}
         windows = {name: depth.shifted(inverse(shift)) for name, shift in shifts.items()}
@@ -205,7 +208,8 @@ class _TypedError:
         if not accuracy.consistent:
             accuracy = replace(accuracy, solves=self.typed.solves(), conditions=())
         factors: dict[str, tuple[Powers, Formula]] = {
-            name: (factor.powers, to_formula(self.jets.ring, factor.coefficient)) for name, factor in self.factors.items()
+            name: (factor.powers, to_formula(self.jets.ring, factor.coefficient))
+            for name, factor in self.factors.items()
         }
         return Expansion(self.problem, False, request, depth, terms_of(self.jets, shown), accuracy, factors)
 

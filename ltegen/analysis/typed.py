@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ltegen import limits
 from ltegen.algebra import radicals, tree
 from ltegen.algebra.derivation import Derivation
+from ltegen.algebra.factoring import expand
 from ltegen.algebra.formula import to_formula
 from ltegen.algebra.functions import SeriesEvaluator
 from ltegen.algebra.ring import Poly, Ring, calculate
@@ -39,7 +40,9 @@ class Typed:
         self.free: Parts = {self.origin: jets.in_time({})}
         self._spare: dict[tuple[str, Weights], float] = {}
 
-    def residual(self, name: str, parts: Parts, total: float, weights: Weights = (1, 1), literal: bool = False) -> Series:
+    def residual(
+        self, name: str, parts: Parts, total: float, weights: Weights = (1, 1), literal: bool = False
+    ) -> Series:
         """Expand left minus right side through the degree `total`, on the flow with these parts."""
         node = (self.scheme.literal if literal else self.scheme.residuals)[name]
         while (spare := self._spare.get((name, weights), 0)) <= SPARE_DEPTH:
@@ -112,7 +115,9 @@ class Typed:
             raise InputError(f"the scheme is not linear in the time derivative of {name}.")
         return first
 
-    def scaled(self, name: str, by: Leading, parts: Parts, total: float, weights: Weights = (1, 1), literal: bool = False) -> Series:
+    def scaled(
+        self, name: str, by: Leading, parts: Parts, total: float, weights: Weights = (1, 1), literal: bool = False
+    ) -> Series:
         """The residual over its leading factor, through the degree `total`."""
         raw = self.residual(name, parts, Depth(total=total).shifted(by.powers, weights).total, weights, literal)
         return raw.shifted(inverse(by.powers)).times(radicals.reciprocal(self.jets.ring, by.coefficient))
@@ -144,6 +149,13 @@ class Typed:
         for name in self.jets.equation.unknowns:
             relation, series = self.limit(name)
             growing = [powers for powers in series.terms if any(powers) and max(powers) <= 0]
+            ratios = [powers for powers in conditions(series.terms) if sum(powers) <= 0]
+            if ratios:
+                more = (
+                    tree.Product((tree.monomial(self.scheme.step_names, p), to_formula(self.jets.ring, -series[p])))
+                    for p in ratios
+                )
+                relation = Relation(relation.left, expand(tree.add([relation.right, *more])))
             if growing:
                 relation = Relation(to_formula(self.jets.ring, series[min(growing, key=sum)]), tree.ZERO)
             relations.append(relation)

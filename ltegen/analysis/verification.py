@@ -38,7 +38,10 @@ class _Check:
         result, unknowns = self.result, self.problem.equation.unknowns
         if not result.modified:
             return {name: evolution.rate for name, evolution in unknowns.items()}
-        terms = [(t.unknown, tree.Product((monomial(result.problem.steps, t.powers), t.coefficient))) for t in (*result.terms, *result.beyond)]
+        terms = [
+            (t.unknown, tree.Product((monomial(result.problem.steps, t.powers), t.coefficient)))
+            for t in (*result.terms, *result.beyond)
+        ]
         return {name: tree.add(term for unknown, term in terms if unknown == name) for name in unknowns}
 
     def value(self, formula: Formula) -> tuple[Fraction, Fraction]:
@@ -105,7 +108,9 @@ def verify(result: Expansion) -> str:
     for node in tree.walk(*problem.scheme.residuals.values()) if problem.scheme and result.modified else ():
         if isinstance(node, Derivative) and isinstance(node.operand, tree.Name):
             if node.letters.count(equation.time) > equation.unknowns[node.operand.name].order:
-                raise InputError(f"--verify cannot check the modified equation of a scheme with {readable(node)} in it.")
+                raise InputError(
+                    f"--verify cannot check the modified equation of a scheme with {readable(node)} in it."
+                )
     # dt weighs as much as the space derivatives that a time derivative brings.
     time_weight = max(1, *(ceil(spatial_order(e.rate, equation.space) / e.order) for e in equation.unknowns.values()))
     depth, weights = result.complete if result.modified else (result.depth, (1, 1))

@@ -28,14 +28,18 @@ class _Parser(argparse.ArgumentParser):
 def _output(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--format", type=str.lower, metavar="F", help="text (the default), latex, rtf, markdown or json")
-    group.add_argument("-o", "--output", type=Path, metavar="FILE", help="write here; the ending picks the format, and .pdf runs LaTeX")
+    group.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="write here; the ending picks the format, and .pdf runs LaTeX"
+    )
     group.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
     group.add_argument("--all", action="store_true", help="show a long result in full on a terminal")
     _templates(group)
 
 
 def _templates(parser: "argparse._ActionsContainer") -> None:
-    parser.add_argument("--templates", type=Path, metavar="DIR", help="a folder of templates that override the built-in ones")
+    parser.add_argument(
+        "--templates", type=Path, metavar="DIR", help="a folder of templates that override the built-in ones"
+    )
 
 
 def _max_terms(parser: argparse.ArgumentParser) -> None:
@@ -43,12 +47,18 @@ def _max_terms(parser: argparse.ArgumentParser) -> None:
 
 
 def _assume(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--assume", action="append", default=[], metavar="A", help="such as F_uu=0, a=1, or paper; may be repeated")
+    parser.add_argument(
+        "--assume", action="append", default=[], metavar="A", help="such as F_uu=0, a=1, or paper; may be repeated"
+    )
 
 
 def _method(parser: argparse.ArgumentParser, required: bool) -> None:
-    parser.add_argument("--time", required=required, metavar="T", help="an integrator: a name, 'A=[[0,0],[1/2,0]]; b=[0,1]', or a file")
-    parser.add_argument("--space", required=required, metavar="S", help="a stencil: a name, offsets, or 'x=upwind3 xx=central4'")
+    parser.add_argument(
+        "--time", required=required, metavar="T", help="an integrator: a name, 'A=[[0,0],[1/2,0]]; b=[0,1]', or a file"
+    )
+    parser.add_argument(
+        "--space", required=required, metavar="S", help="a stencil: a name, offsets, or 'x=upwind3 xx=central4'"
+    )
 
 
 def _expansion(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +71,9 @@ def _expansion(parser: argparse.ArgumentParser) -> None:
     depth.add_argument("--dx-order", type=int, metavar="K", help="the highest power of the space steps together")
     depth.add_argument("--total-order", type=int, metavar="N", help="the highest sum of all powers")
     parser.add_argument("--verify", action="store_true", help="check the result by a real step on random data")
-    parser.add_argument("--tolerance", type=float, metavar="E", help="within which rounded coefficients meet an order condition")
+    parser.add_argument(
+        "--tolerance", type=float, metavar="E", help="within which rounded coefficients meet an order condition"
+    )
     _max_terms(parser)
     _output(parser)
 
@@ -101,14 +113,30 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
     converge = command("converge", "observed against predicted order, on a manufactured solution")
     converge.add_argument("equation", help=EQUATION)
-    converge.add_argument("--solution", required=True, metavar="EXPR", help="periodic in x, such as 'sin(2*pi*(x - t))'")
+    converge.add_argument(
+        "--solution", required=True, metavar="EXPR", help="periodic in x, such as 'sin(2*pi*(x - t))'"
+    )
     _method(converge, True)
-    converge.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="the value of a constant or a function; may be repeated")
+    converge.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the value of a constant or a function; may be repeated",
+    )
     converge.add_argument("--length", default="1", metavar="L", help="the domain is [0, L] (default 1)")
-    converge.add_argument("--end", type=float, metavar="T", help="the final time (by default, chosen to keep the runs short)")
+    converge.add_argument(
+        "--end", type=float, metavar="T", help="the final time (by default, chosen to keep the runs short)"
+    )
     converge.add_argument("--cells", type=int, default=32, metavar="N", help="the coarsest mesh (default 32)")
     converge.add_argument("--dt", type=float, help="the time step on that mesh (by default, from the stability limit)")
-    converge.add_argument("--out", type=Path, default=Path("convergence"), metavar="DIR", help="for the plot and the CSV (default convergence)")
+    converge.add_argument(
+        "--out",
+        type=Path,
+        default=Path("convergence"),
+        metavar="DIR",
+        help="for the plot and the CSV (default convergence)",
+    )
     _output(converge)
 
     paper = command("paper", "regenerate the paper's tables, appendices and supplement")
@@ -131,12 +159,16 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.print_help()
         raise SystemExit(0)
     # A formula may start with a minus sign, which argparse would take for an option.
-    spaced = [f"{a} " if re.match(r"-[^-]", a) and not a.startswith("-o") and re.search(r"[=(*]", a) else a for a in argv]
+    spaced = [
+        f"{a} " if re.match(r"-[^-]", a) and not a.startswith("-o") and re.search(r"[=(*]", a) else a for a in argv
+    ]
     options, extra = parser.parse_known_args(spaced)
     if options.command is None:
         parser.error("a command is needed")
     if extra:
         command = commands[options.command]
         hint = suggestion(extra[0].partition("=")[0], re.findall(r"--[a-z-]+", command.format_usage()))
-        command.error(f"unknown argument '{extra[0]}'.{hint if extra[0].startswith('-') else ' Put a formula in quotes'}")
+        command.error(
+            f"unknown argument '{extra[0]}'.{hint if extra[0].startswith('-') else ' Put a formula in quotes'}"
+        )
     return options

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from functools import partial
+from functools import cache, partial
 
 from ltegen import api, problems
 from ltegen.analysis.results import Request
@@ -34,22 +34,28 @@ def _emit(output: Output, options: Namespace) -> int:
         sys.stdout.write(output.render(form, **settings))
         return 0
 
+    document = cache(output._document)
+
     def shown(terms: int) -> str:
-        cut = Prepared(lambda: abridged(output._document(), terms), output._data) if form == "text" else output
+        cut = Prepared(lambda: abridged(document(), terms), output._data) if form == "text" else output
         return cut.render(form, **settings)
 
     text = shown(terminal.SHOWN_CHARACTERS // 4)
     if len(text) <= terminal.SHOWN_CHARACTERS:
         sys.stdout.write(text)
         return 0
-    print((shown(terminal.SHOWN_TERMS) if form == "text" else text)[: terminal.SHOWN_CHARACTERS].rstrip("\n"), flush=True)
+    print(
+        (shown(terminal.SHOWN_TERMS) if form == "text" else text)[: terminal.SHOWN_CHARACTERS].rstrip("\n"), flush=True
+    )
     terminal.say("\nThe result is too long for a terminal, and is cut short. For all of it, add -o FILE or --all.")
     return 0
 
 
 def _expansion(options: Namespace, *flags: bool) -> int:
     _check_output(options)
-    problem = problems.load_problem(options.equation, options.time, options.space, options.scheme, options.assume, options.tolerance)
+    problem = problems.load_problem(
+        options.equation, options.time, options.space, options.scheme, options.assume, options.tolerance
+    )
     for warning in problem.warnings:
         terminal.say(f"ltegen: warning: {warning}")
     request = Request(options.dt_order, options.dx_order, options.total_order, *flags)

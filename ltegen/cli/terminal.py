@@ -27,7 +27,9 @@ class _Bar:
             self.display.add_task(what)
             self.display.start()
         if self.display is not None:
-            self.display.update(self.display.task_ids[0], description=what, completed=done, total=total, refresh=not done)
+            self.display.update(
+                self.display.task_ids[0], description=what, completed=done, total=total, refresh=not done
+            )
         if done == total:
             self.close()
 

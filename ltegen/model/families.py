@@ -71,7 +71,5 @@ FAMILIES = {
     "bdf": Family(
         "backward differentiation", "Curtiss and Hirschfelder (1952)", backward_differentiation, limits.STEPS
     ),
-    "dc": Family(
-        "deferred correction on forward Euler", "Dutt, Greengard and Rokhlin (2000)", deferred_correction, 8
-    ),
+    "dc": Family("deferred correction on forward Euler", "Dutt, Greengard and Rokhlin (2000)", deferred_correction, 8),
 }

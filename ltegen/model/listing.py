@@ -14,7 +14,8 @@ class Row(NamedTuple):
     label: str
     keys: tuple[str, ...]
     place: str
-    read: Callable[[], Node]
+    text: str
+    read: Callable[[str], Node]
     tabular: bool = True
     powers: Powers = ()  # of a term of a stored result
     numerical: bool = False

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 from math import factorial
 from typing import NamedTuple
@@ -37,14 +38,17 @@ class Stencil:
 
     def symbol(self, depth: int) -> list[Fraction]:
         """The coefficients s_k for which the stencil is the sum of s_k dx^k D^(derivative + k)."""
-        series: list[Fraction] = []
-        mass = [moment(self.mass, k) for k in range(depth + 1)]
-        for k in range(depth + 1):
-            known = sum(mass[k - i] * series[i] for i in range(k))
-            series.append((moment(self.weights, self.derivative + k) - known) / mass[0])
-        return series
+        series = self._symbol
+        for k in range(len(series), depth + 1):
+            known = sum(moment(self.mass, k - i) * series[i] for i in range(k))
+            series.append((moment(self.weights, self.derivative + k) - known) / moment(self.mass, 0))
+        return series[: depth + 1]
 
-    @property
+    @cached_property
+    def _symbol(self) -> list[Fraction]:
+        return []
+
+    @cached_property
     def order(self) -> int:
         return next(k for k in count(1) if moment(self.weights, self.derivative + k) != moment(self.mass, k))
 

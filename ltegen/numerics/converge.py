@@ -69,7 +69,9 @@ def _check_periodic(solution: Node, length: float, end: float) -> float:
         raise InputError(f"the solution is not finite and real everywhere on [0, {length:g}].")
     size = float(np.abs(here).max())
     if not np.allclose(here, beyond, rtol=0, atol=1e-9 * size):
-        raise InputError(f"the solution is not periodic on [0, {length:g}]. Change it, or give its period, as in --length 2*pi.")
+        raise InputError(
+            f"the solution is not periodic on [0, {length:g}]. Change it, or give its period, as in --length 2*pi."
+        )
     return size or 1.0
 
 
@@ -77,7 +79,9 @@ def _stable_step(problem: Problem, concrete: Manufactured, mesh: Mesh, size: flo
     """A step within the method's stability region, and short beside the solution's own time scale."""
     assert problem.space and problem.integrator
     program = Program(concrete, replace(problem.space, limited=False), mesh)
-    change = float(np.abs(sample(differentiated(concrete.solution, ("t",)), mesh.points()[:, None], np.linspace(0, 0.25, 5))).max())
+    change = float(
+        np.abs(sample(differentiated(concrete.solution, ("t",)), mesh.points()[:, None], np.linspace(0, 0.25, 5))).max()
+    )
     dt = min(0.2 * size / change if change > 0 else 1.0, 1.0)
     for moment in 0, 0.5, 1:
         eigenvalues = solver.spectrum(program, moment * COARSE_STEPS * dt * SAFETY)
@@ -126,7 +130,9 @@ def study(equation: str, solution: str, time: str, space: str, settings: Setting
     problem, values, parameters = _load(equation, time, space, settings.values)
     assert problem.space and problem.integrator
     stencils, form = problem.space, problem.integrator.form
-    exact = read_expression(solution, "the solution", [*problem.equation.constants, *values], *problem.equation.unknowns)
+    exact = read_expression(
+        solution, "the solution", [*problem.equation.constants, *values], *problem.equation.unknowns
+    )
     own = {name: value for name, value in values.items() if name not in parameters}
     concrete = manufacture(problem.equation, exact, own)
     period = read_expression(settings.length, "--length", [])
@@ -155,7 +161,9 @@ def study(equation: str, solution: str, time: str, space: str, settings: Setting
             coarser = 2 if power > 1 and mesh.cells >= 32 and steps % 2**power == 0 and not settings.dt else 1
             plan = [(mesh.cells // coarser, steps * 2**level / coarser ** (power - 1)) for level in range(levels + 1)]
         else:
-            plan = [(mesh.cells << k, steps << power * (levels - 1 if refinement == "space" else k)) for k in range(levels)]
+            plan = [
+                (mesh.cells << k, steps << power * (levels - 1 if refinement == "space" else k)) for k in range(levels)
+            ]
         runs = [solver.solve(concrete, stencils, form, mesh._replace(cells=n), end / count, end) for n, count in plan]
         return judge(measure(refinement, runs, stencils.finite_volume), runs, size, predicted[refinement])
 

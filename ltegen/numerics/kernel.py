@@ -102,7 +102,16 @@ def _run(operations: Integers, numbers: Floats, taps: Floats, registers: Floats,
 
 
 @compiled
-def advance(weights: Floats, rows: Integers, state: Floats, operations: Integers, numbers: Floats, taps: Floats, registers: Floats, forcing: Floats) -> None:
+def advance(
+    weights: Floats,
+    rows: Integers,
+    state: Floats,
+    operations: Integers,
+    numbers: Floats,
+    taps: Floats,
+    registers: Floats,
+    forcing: Floats,
+) -> None:
     """Take as many steps as `forcing` has data for. The last operation leaves the right side in its target.
 
     `rows` says where `state` keeps, in order, the past levels, their slopes, and the later stages' slopes.

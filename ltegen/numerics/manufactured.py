@@ -63,9 +63,16 @@ class Manufactured:
 def manufacture(equation: Equation, solution: Node, values: Mapping[str, Node]) -> Manufactured:
     """Give constants and functions their `values`. A source term left without one is the manufactured source."""
     ((unknown, evolution),) = equation.unknowns.items()
-    known = {*equation.constants, *equation.functions, *tree.names(solution, *values.values())} - {unknown, "x", "t", "pi"}
+    known = {*equation.constants, *equation.functions, *tree.names(solution, *values.values())} - {
+        unknown,
+        "x",
+        "t",
+        "pi",
+    }
     for name in values.keys() - known:
-        raise InputError(f"--set names {name}, which is not a constant or function of this problem.{suggestion(name, known)}")
+        raise InputError(
+            f"--set names {name}, which is not a constant or function of this problem.{suggestion(name, known)}"
+        )
 
     def bind(node: Node, inside: tuple[str, ...] = (), free: tuple[str, ...] = (unknown,)) -> Node:
         name = node.name if isinstance(node, Name | Call) else ""
@@ -82,12 +89,21 @@ def manufacture(equation: Equation, solution: Node, values: Mapping[str, Node]) 
         return tree.substitute(body, dict(zip(function.letters, map(bind, function.arguments), strict=True)))
 
     def is_source(node: Node) -> bool:
-        return isinstance(node, Call) and node.name not in values and set(equation.functions[node.name].letters) <= {"x", "t"}
+        return (
+            isinstance(node, Call)
+            and node.name not in values
+            and set(equation.functions[node.name].letters) <= {"x", "t"}
+        )
 
-    rate = tree.add(bind(t if sign > 0 else tree.Negative(t)) for sign, t in summands(evolution.rate) if not is_source(t))
+    rate = tree.add(
+        bind(t if sign > 0 else tree.Negative(t)) for sign, t in summands(evolution.rate) if not is_source(t)
+    )
     exact = bind(solution, free=())
     for name in set(equation.constants) & set(values):
         if set(tree.names(bind(Name(name)))) - {"pi"}:
-            raise InputError(f"{name} is a constant in the equation, so it cannot be {readable(values[name])}. Write {name}(x) there.")
+            raise InputError(
+                f"{name} is a constant in the equation, so it cannot be {readable(values[name])}. "
+                f"Write {name}(x) there."
+            )
     residual = tree.subtract(Derivative(Name(unknown), ("t",)), rate)
     return Manufactured(unknown, rate, from_sympy(_Calculus({unknown: _Calculus({})(exact)})(residual)), exact)

@@ -24,17 +24,28 @@ def axis_labels(refinement: str, differences: bool = True) -> tuple[str, str]:
     return r"$\Delta t$" if refinement == "time" else r"$\Delta x$", plotted
 
 
-def draw(axes: Any, title: str, labels: tuple[str, str], curves: Mapping[str, Points], references: Mapping[int, Points]) -> None:
+def draw(
+    axes: Any, title: str, labels: tuple[str, str], curves: Mapping[str, Points], references: Mapping[int, Points]
+) -> None:
     """Plot curves on logarithmic axes, with a line of each reference slope just below its curve."""
     for place, (name, points) in enumerate(curves.items()):
         style = {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)]}
         if points:
-            axes.loglog(*zip(*points, strict=True), label=name, markerfacecolor="none", markersize=5, linewidth=1, **style)
+            axes.loglog(
+                *zip(*points, strict=True), label=name, markerfacecolor="none", markersize=5, linewidth=1, **style
+            )
     for place, (slope, points) in enumerate(sorted(references.items())):
         if len(points) > 1:
             (coarse, _), (fine, value) = points[0], points[-1]
             line = [value / 2.5, value / 2.5 * (coarse / fine) ** slope]
-            axes.loglog([fine, coarse], line, color="0.45", linestyle=DASHES[place % len(DASHES)], linewidth=1, label=f"slope {slope}")
+            axes.loglog(
+                [fine, coarse],
+                line,
+                color="0.45",
+                linestyle=DASHES[place % len(DASHES)],
+                linewidth=1,
+                label=f"slope {slope}",
+            )
     axes.set(title=title, xlabel=labels[0], ylabel=labels[1])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.25)

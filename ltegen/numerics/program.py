@@ -43,11 +43,15 @@ def _taps(stencil: Stencil) -> list[tuple[float, float]]:
     """A compact stencil becomes a wide explicit one, cut where its weights fall below round-off."""
     taps = [(float(offset), float(weight)) for offset, weight in stencil.weights]
     if any(offset % 1 for offset, _ in taps):
-        raise InputError(f"the stencil {stencil.name} has points between those of the mesh, which converge does not support.")
+        raise InputError(
+            f"the stencil {stencil.name} has points between those of the mesh, which converge does not support."
+        )
     if stencil.mass == IDENTITY:
         return taps
     size = 4 * COMPACT_REACH + 1
-    mass, difference = (sum(float(w) * np.eye(size, k=int(o)) for o, w in side) for side in (stencil.mass, stencil.weights))
+    mass, difference = (
+        sum(float(w) * np.eye(size, k=int(o)) for o, w in side) for side in (stencil.mass, stencil.weights)
+    )
     middle = np.linalg.solve(mass, difference)[size // 2]
     return [(float(offset), float(middle[size // 2 + offset])) for offset in range(-COMPACT_REACH, COMPACT_REACH + 1)]
 
@@ -96,7 +100,9 @@ class _Pointwise(Evaluator[Linear]):
         if not isinstance(node, Derivative):
             return self.value
         ((_, stencil),) = self.program.space.stencils[node.letters]
-        return _sum([(self.program.mesh.dx**-stencil.derivative, self.program.stencil(self(node.operand), _taps(stencil)))])
+        return _sum(
+            [(self.program.mesh.dx**-stencil.derivative, self.program.stencil(self(node.operand), _taps(stencil)))]
+        )
 
 
 class Program:
@@ -137,7 +143,11 @@ class Program:
         constant = value.get(CONSTANT, 0.0)
         while len(terms) != 1 or terms[0][1] != 1 or constant or fresh:
             (a, p), (b, q) = [*terms, (UNKNOWN, 0.0), (UNKNOWN, 0.0)][:2]
-            terms, constant, fresh = [*self.emit(kernel.COMBINE, a, b, p, q, constant).items(), *terms[2:]], 0.0, False
+            terms, constant, fresh = (
+                [*self.emit(kernel.COMBINE, a, b, p, q, constant).items(), *terms[2:]],
+                0.0,
+                False,
+            )
         return terms[0][0]
 
     def multiply(self, left: Linear, right: Linear) -> Linear:
@@ -183,7 +193,9 @@ class Program:
             elif isinstance(core, Derivative) or core == Name(self.problem.unknown):
                 parts.append((float(sample(factor)), _Pointwise(self, mean)(core)))
             elif spatial_order(term, ("x",)):
-                raise InputError(f"{self.space.name} needs the conservation form (flux)_x, which {shorten(readable(term))} is not in.")
+                raise InputError(
+                    f"{self.space.name} needs each term in the form (flux)_x, unlike {shorten(readable(term))}."
+                )
             else:
                 sources.append(tree.multiply([tree.number(sign), term]))
         left, right = self._edges()
@@ -204,7 +216,7 @@ class Program:
         beyond = self._shifted(left, IDENTITY, Fraction(1))
         sides = [_Pointwise(self, value, 0.5) for value in (right, beyond)]
         speed = differentiated(flux, (self.problem.unknown,))
-        largest = self.emit(kernel.LARGEST, *(self.register(side(speed)) for side in sides))  # type: ignore[arg-type]
+        largest = self.emit(kernel.LARGEST, *(self.register(side(speed)) for side in sides))
         damping = self.multiply(largest, _sum([(1.0, beyond), (-1.0, right)]))
         return _sum([(0.5, sides[0](flux)), (0.5, sides[1](flux)), (-0.5, damping)])
 

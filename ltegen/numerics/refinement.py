@@ -47,7 +47,9 @@ def measure(refinement: str, runs: Sequence[Run], averaged: bool, scale: float =
     with np.errstate(all="ignore"):
         errors = [_restricted(run, runs[0].mesh.cells, averaged) for run in runs]
         differences = [norm(fine - coarse) for coarse, fine in pairwise(errors)]
-        return Curve(refinement, [run.mesh.dx for run in runs], [run.dt for run in runs], list(map(norm, errors)), differences)
+        return Curve(
+            refinement, [run.mesh.dx for run in runs], [run.dt for run in runs], list(map(norm, errors)), differences
+        )
 
 
 def slopes(points: Sequence[tuple[float, float]]) -> list[float]:

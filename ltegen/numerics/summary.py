@@ -20,11 +20,15 @@ LIMITER = "The prediction is for ppr without the limiter, which clips smooth ext
 
 def document(study: Study) -> Document:
     (unknown,) = study.problem.equation.unknowns
-    facts: list[Fact] = [("Solution", [Relation(Name(unknown), study.solution), ", with the source manufactured for it"])]
+    facts: list[Fact] = [
+        ("Solution", [Relation(Name(unknown), study.solution), ", with the source manufactured for it"])
+    ]
     if study.values:
         facts.append(("Values", listed(Relation(Name(name), value) for name, value in study.values.items())))
     facts.append(("Domain", [f"periodic on [0, {study.length:.6g}], up to t = {study.end:.4g}"]))
-    facts.append(("Refining", ["space and time together keeps ", tree.monomial(("dt", "dx"), (1, -study.power)), " fixed"]))
+    facts.append(
+        ("Refining", ["space and time together keeps ", tree.monomial(("dt", "dx"), (1, -study.power)), " fixed"])
+    )
     rows: list[list[Text]] = [
         [
             [REFINEMENTS[v.curve.refinement]],
@@ -35,7 +39,10 @@ def document(study: Study) -> Document:
         for v in study.verdicts
     ]
     header = [[text] for text in ("Refinement", "Predicted", "Observed", "Verdict")]
-    blocks: list[Block] = [problem_facts(study.problem, facts), Table(["Orders of convergence."], header, rows, [0.3, 0.2, 0.2, 0.3])]
+    blocks: list[Block] = [
+        problem_facts(study.problem, facts),
+        Table(["Orders of convergence."], header, rows, [0.3, 0.2, 0.2, 0.3]),
+    ]
     blocks += [Paragraph([f"In {REFINEMENTS[v.curve.refinement]}: {v.remark}"]) for v in study.verdicts if v.remark]
     limited = study.problem.space and study.problem.space.limited
     return Document("Convergence study", [*blocks, *([Paragraph([LIMITER])] if limited else [])])
@@ -43,7 +50,13 @@ def document(study: Study) -> Document:
 
 def values(study: Study) -> data.Data:
     refinements = [
-        {"refinement": v.curve.refinement, "predicted": v.predicted, "observed": v.observed, "verdict": v.status, "remark": v.remark}
+        {
+            "refinement": v.curve.refinement,
+            "predicted": v.predicted,
+            "observed": v.observed,
+            "verdict": v.status,
+            "remark": v.remark,
+        }
         for v in study.verdicts
     ]
     settings = {"solution": plain(study.solution), "length": study.length, "end": study.end}
@@ -53,7 +66,9 @@ def values(study: Study) -> data.Data:
 def _table(study: Study) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(["refinement", "cells", "dx", "dt", "error", "difference", "slope", "state", "predicted", "observed"])
+    writer.writerow(
+        ["refinement", "cells", "dx", "dt", "error", "difference", "slope", "state", "predicted", "observed"]
+    )
     for verdict in study.verdicts:
         curve = verdict.curve
         skipped = len(verdict.runs) - len(curve.points)
@@ -65,7 +80,19 @@ def _table(study: Study) -> str:
             norms = [curve.errors[place], curve.differences[place - 1] if place else None]
             texts = ["" if norm is None or not norm < 1e300 else f"{norm:.6e}" for norm in norms]
             observed = "" if verdict.observed is None else f"{verdict.observed:.3f}"
-            writer.writerow([curve.refinement, run.mesh.cells, run.mesh.dx, run.dt, *texts, slope, state, verdict.predicted, observed])
+            writer.writerow(
+                [
+                    curve.refinement,
+                    run.mesh.cells,
+                    run.mesh.dx,
+                    run.dt,
+                    *texts,
+                    slope,
+                    state,
+                    verdict.predicted,
+                    observed,
+                ]
+            )
     return buffer.getvalue()
 
 
@@ -75,8 +102,17 @@ def write_files(study: Study, folder: Path) -> list[Path]:
         refinement = verdict.curve.refinement
         observed = verdict.status if verdict.observed is None else f"observed order {verdict.observed:.2f}"
         references = {verdict.predicted: verdict.usable} if verdict.predicted else {}
-        plots.draw(panel, f"Refinement in {REFINEMENTS[refinement]}", plots.axis_labels(refinement), {observed: verdict.usable}, references)
-    made: dict[Path, str | bytes] = {folder / "convergence.csv": _table(study), folder / "convergence.png": plots.png(figure)}
+        plots.draw(
+            panel,
+            f"Refinement in {REFINEMENTS[refinement]}",
+            plots.axis_labels(refinement),
+            {observed: verdict.usable},
+            references,
+        )
+    made: dict[Path, str | bytes] = {
+        folder / "convergence.csv": _table(study),
+        folder / "convergence.png": plots.png(figure),
+    }
     for path, content in made.items():
         files.write(path, content)
     return list(made)

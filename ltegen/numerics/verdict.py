@@ -39,9 +39,11 @@ def _states(curve: Curve, runs: Sequence[Run], size: float) -> list[str]:
     for place, (_, value) in enumerate(curve.points):
         floor = NOISE * size * sqrt(runs[place + span - 1].steps)
         rebounds = place > 0 and value > REBOUND * max(curve.points[place - 1][1], 100 * floor)
-        if rebounds or not all(error < BLOWN * size for error in curve.errors[place : place + span]):
-            states.append("blew up")
-        elif states[-1:] == ["blew up"] and value >= curve.points[place - 1][1]:
+        if (
+            rebounds
+            or not all(error < BLOWN * size for error in curve.errors[place : place + span])
+            or (states[-1:] == ["blew up"] and value >= curve.points[place - 1][1])
+        ):
             states.append("blew up")
         else:
             states.append("round-off" if value < floor or "round-off" in states else "used")

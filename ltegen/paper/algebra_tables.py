@@ -11,7 +11,7 @@ from ltegen.rendering.findings import derivative_rows
 from ltegen.rendering.statements import assumption_relations
 
 PAPER = ("paper",)
-LEADING = Request(numerical=True)
+WITH_NUMERICAL = Request(numerical=True)
 
 
 def _leading(result: Expansion) -> tuple[int, Formula, Formula]:
@@ -21,6 +21,11 @@ def _leading(result: Expansion) -> tuple[int, Formula, Formula]:
     return power, found[0][0] if found[0] else Formula((), ()), found[1][0]
 
 
+def _title(method: str) -> str:
+    title = cases.integrator(method).title
+    return title[0].upper() + title[1:]
+
+
 def _over_factorial(name: str, power: int) -> Node:
     return tree.Product((tree.Quotient(tree.ONE, tree.Apply("factorial", tree.number(power))), Name(name)))
 
@@ -28,7 +33,9 @@ def _over_factorial(name: str, power: int) -> Node:
 def generic_pde_tables() -> list[Block]:
     derivatives = cases.time_derivatives("pde", 4, PAPER)
     assumed = listed(assumption_relations(derivatives.problem.equation))
-    notation = listed(Relation(Name(short), Name("u_" + "x" * n)) for n, short in enumerate(("v", "w_1", "w_2", "w_3"), 1))
+    notation = listed(
+        Relation(Name(short), Name("u_" + "x" * n)) for n, short in enumerate(("v", "w_1", "w_2", "w_3"), 1)
+    )
     setting: Text = [" for ", cases.statement("pde"), " with ", *assumed, ". Here ", *notation, "."]
     rows = derivative_rows(derivatives)
     tables: list[Block] = [
@@ -36,10 +43,13 @@ def generic_pde_tables() -> list[Block]:
         for name, chosen in (("u", rows[: derivatives.order]), ("v", rows[derivatives.order :]))
     ]
     for method in "midpoint", "williamson3", "implicit-midpoint":
-        power, numerical, error = _leading(cases.error("pde", method, None, PAPER, LEADING))
-        rows = [Row(_over_factorial(f"Fhat^({power})", power), [numerical]), Row(_over_factorial(f"c_{power}", power), [error])]
+        power, numerical, error = _leading(cases.error("pde", method, None, PAPER, WITH_NUMERICAL))
+        rows = [
+            Row(_over_factorial(f"Fhat^({power})", power), [numerical]),
+            Row(_over_factorial(f"c_{power}", power), [error]),
+        ]
         caption = [
-            f"{cases.integrator(method).title[0].upper()}{cases.integrator(method).title[1:]}: the coefficient of ",
+            f"{_title(method)}: the coefficient of ",
             tree.power(Name("dt"), power),
             " in the numerical solution and in the local truncation error,",
             *setting,
@@ -65,15 +75,22 @@ def ode_document() -> Document:
             ],
             generic=True,
         ),
-        Formulas(["Time derivatives of the solution."], derivative_rows(cases.time_derivatives("ode", 4)), generic=True, graded=True),
+        Formulas(
+            ["Time derivatives of the solution."],
+            derivative_rows(cases.time_derivatives("ode", 4)),
+            generic=True,
+            graded=True,
+        ),
     ]
     explicit = sorted(cases.EXPLICIT.values(), key=lambda name: name.startswith("ab"))
-    for heading, methods in ("Explicit methods", explicit), ("Implicit methods", list(cases.IMPLICIT.values())):
+    for heading, methods in (("Explicit methods", explicit), ("Implicit methods", list(cases.IMPLICIT.values()))):
         blocks.append(Heading(heading))
         for method in methods:
-            power, numerical, error = _leading(cases.error("ode", method, request=LEADING))
+            power, numerical, error = _leading(cases.error("ode", method, request=WITH_NUMERICAL))
             names = f"Fhat^({power})", f"c_{power}"
-            rows = [Row(Name(name), [f.scaled(factorial(power))]) for name, f in zip(names, (numerical, error), strict=True)]
-            caption = [f"Order {power - 1}: {cases.integrator(method).title} ({method})."]
+            rows = [
+                Row(Name(name), [f.scaled(factorial(power))]) for name, f in zip(names, (numerical, error), strict=True)
+            ]
+            caption = [f"{_title(method)}, of order {power - 1}."]
             blocks.append(Formulas(caption, rows, generic=True, graded=True))
     return Document("Truncation errors of the generic ODE", blocks)

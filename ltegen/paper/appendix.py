@@ -13,7 +13,7 @@ from ltegen.paper import cases
 from ltegen.rendering.document import Block, Document, Facts, Formulas, Heading, Paragraph, Row, Table, Text
 from ltegen.rendering.findings import derivative_rows, error_rows
 
-LOW_STORAGE = ("williamson3", "carpenter-kennedy4-exact", "carpenter-kennedy4")
+LOW_STORAGE = ("williamson3", "carpenter-kennedy4-exact")
 DT, DX = Name("dt"), Name("dx")
 DX_ORDER = 3
 
@@ -21,16 +21,35 @@ DX_ORDER = 3
 def _algorithm() -> Iterator[Block]:
     k, u = Name("k"), Name("u")
     slope = Call("F", (u, tree.Sum((Name("t"), tree.Product((Name("C_i"), DT))))))
-    yield Paragraph(["One step from time ", Name("t"), " keeps two registers, ", u, " and ", k, ". For each stage ", Name("i"), " in turn:"])
-    steps = (k, tree.Sum((tree.Product((Name("A_i"), k)), slope))), (u, tree.Sum((u, tree.Product((Name("B_i"), DT, k)))))
+    yield Paragraph(
+        [
+            "One step from time ",
+            Name("t"),
+            " keeps two registers, ",
+            u,
+            " and ",
+            k,
+            ". For each stage ",
+            Name("i"),
+            " in turn:",
+        ]
+    )
+    steps = (
+        (k, tree.Sum((tree.Product((Name("A_i"), k)), slope))),
+        (u, tree.Sum((u, tree.Product((Name("B_i"), DT, k))))),
+    )
     yield Facts([(f"{place}.", [Relation(*sides, "←")]) for place, sides in enumerate(steps, 1)], generic=True)
     for place, name in enumerate(LOW_STORAGE, 1):
         method = cases.integrator(name)
         assert isinstance(method.form, RungeKutta) and method.form.low_storage
         columns = zip(*method.form.low_storage, method.form.c, strict=True)
-        rows: list[list[Text]] = [[[str(stage)], *([value] for value in values)] for stage, values in enumerate(columns, 1)]
+        rows: list[list[Text]] = [
+            [[str(stage)], *([value] for value in values)] for stage, values in enumerate(columns, 1)
+        ]
         header = [[Name(symbol)] for symbol in ("i", "A_i", "B_i", "C_i")]
-        yield Table([f"{method.title} ({name}), from {method.source}."], header, rows, [0.06, 0.26, 0.26, 0.42], f"A.{place}")
+        yield Table(
+            [f"{method.title} ({name}), from {method.source}."], header, rows, [0.07, 0.31, 0.31, 0.31], f"A.{place}"
+        )
 
 
 def _ode_errors(methods: Mapping[str, str]) -> Formulas:
@@ -40,41 +59,58 @@ def _ode_errors(methods: Mapping[str, str]) -> Formulas:
         for row in error_rows(cases.error("linear-ode", method))
     ]
     key = "; ".join(f"{label}: {cases.integrator(method).title}" for label, method in methods.items())
-    return Formulas(["The leading term of the local truncation error for ", cases.statement("linear-ode"), f". {key}."], rows)
+    return Formulas(
+        ["The leading term of the local truncation error for ", cases.statement("linear-ode"), f". {key}."], rows
+    )
 
 
 def _mixed_derivatives() -> Iterator[Formulas]:
     rows = derivative_rows(cases.time_derivatives("linear-advection", 4, across=3))
     for count in range(4):
         chosen = [row for row in rows if isinstance(row.label, Derivative) and row.label.letters.count("x") == count]
-        yield Formulas(["Time derivatives of ", tree.jet("u", "x" * count), " for ", cases.statement("linear-advection"), "."], chosen)
+        yield Formulas(
+            ["Time derivatives of ", tree.jet("u", "x" * count), " for ", cases.statement("linear-advection"), "."],
+            chosen,
+        )
 
 
 def _nested_rows(result: Expansion) -> Iterator[Row]:
     """Write the error as a sum of dt^l/l! (c_l + dx (...) + ...)."""
     for power in range(1, cases.order_of(result) + 2):
         terms = [term for term in result.terms if term.powers[0] == power and term.powers[1] < DX_ORDER]
-        parts = [tree.multiply([tree.power(DX, t.powers[1]), t.coefficient.scaled(Fraction(factorial(power)))]) for t in terms]
+        parts = [
+            tree.multiply([tree.power(DX, t.powers[1]), t.coefficient.scaled(Fraction(factorial(power)))])
+            for t in terms
+        ]
         label = tree.Quotient(tree.power(DT, power), tree.Apply("factorial", tree.number(power)))
         yield Row(label, [*parts, tree.Apply("O", tree.power(DX, DX_ORDER))])
 
 
 def advection_errors(methods: Mapping[str, str]) -> list[Expansion]:
-    return [cases.error("linear-advection", method, "upwind1", request=Request(dx=DX_ORDER)) for method in methods.values()]
+    return [
+        cases.error("linear-advection", method, "upwind1", request=Request(dx=DX_ORDER)) for method in methods.values()
+    ]
 
 
 def _advection_tables(methods: Mapping[str, str]) -> Iterator[Formulas]:
     results = advection_errors(methods)
     names = [f"first-order upwind and {cases.integrator(method).title}" for method in methods.values()]
     for name, result in zip(names, results, strict=True):
-        caption: Text = [f"Linear advection with {name}. The local truncation error is the sum over the rows of left times right."]
+        caption: Text = [
+            f"Linear advection with {name}. The local truncation error is the sum over the rows of left times right."
+        ]
         yield Formulas(caption, list(_nested_rows(result)))
     for name, result in zip(names, results, strict=True):
-        yield Formulas([f"Linear advection with {name}: the coefficients of the local truncation error."], error_rows(result))
+        yield Formulas(
+            [f"Linear advection with {name}: the coefficients of the local truncation error."], error_rows(result)
+        )
 
 
 def appendix_document() -> Document:
-    ode = Formulas(["Time derivatives for ", cases.statement("linear-ode"), "."], derivative_rows(cases.time_derivatives("linear-ode", 3)))
+    ode = Formulas(
+        ["Time derivatives for ", cases.statement("linear-ode"), "."],
+        derivative_rows(cases.time_derivatives("linear-ode", 3)),
+    )
     sections: dict[str, list[Formulas]] = {
         "The linear ODE": [ode, _ode_errors(cases.EXPLICIT)],
         "Derivatives for linear advection": list(_mixed_derivatives()),

@@ -11,7 +11,10 @@ from ltegen.model.integrator import Integrator
 from ltegen.model.problem import Problem
 from ltegen.reading.assumptions import assume
 
-CITATION = "Bishnu, Petersen and Quaife, On the Spatial and Temporal Order of Convergence of Hyperbolic PDEs (arXiv:2105.01822)"
+CITATION = (
+    "Bishnu, Petersen and Quaife, On the Spatial and Temporal Order of Convergence of Hyperbolic PDEs "
+    "(arXiv:2105.01822)"
+)
 # The catalogue's name for each of the paper's labels.
 METHODS = {
     "FE1": "euler",
@@ -25,6 +28,8 @@ METHODS = {
 IMPLICIT = {"BE1": "backward-euler", "IM2": "implicit-midpoint", "CN2": "trapezoidal"}
 EXPLICIT = {label: METHODS[label] for label in ("FE1", "RK2", "AB2", "RK3", "AB3")}
 
+LEADING = Request()
+
 equation = cache(problems.load_equation)
 
 
@@ -36,8 +41,12 @@ def statement(name: str) -> Node:
     return equation(name).statements[0]
 
 
-def error(name: str, time: str, space: str | None = None, assumed: Sequence[str] = (), request: Request = Request()) -> Expansion:  # noqa: B008
-    return truncation.truncation_error(problems.lines_problem(equation(name), integrator(time), space, assumed), request)
+def error(
+    name: str, time: str, space: str | None = None, assumed: Sequence[str] = (), request: Request = LEADING
+) -> Expansion:
+    return truncation.truncation_error(
+        problems.lines_problem(equation(name), integrator(time), space, assumed), request
+    )
 
 
 def time_derivatives(name: str, order: int, assumed: Sequence[str] = (), across: int = 1) -> TimeDerivatives:

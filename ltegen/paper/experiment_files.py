@@ -27,7 +27,9 @@ def _errors(curves: Curves) -> str:
 
 
 def _fits(curves: Curves) -> str:
-    rows = ([*study, str(study.gamma), *(f"{value:.6e}" for value in fit(study, curve))] for study, curve in curves.items())
+    rows = (
+        [*study, str(study.gamma), *(f"{value:.6e}" for value in fit(study, curve))] for study, curve in curves.items()
+    )
     return "\n".join([f"{KEY},gamma,zeta_gamma,zeta_gamma_plus_1", *map(",".join, rows)]) + "\n"
 
 
@@ -45,7 +47,12 @@ def _documents(curves: Curves, templates: Path | None) -> Files:
 
 def make(templates: Path | None) -> dict[str, str | bytes]:
     curves = run_studies()
-    return {"errors.csv": _errors(curves), "fits.csv": _fits(curves), **_documents(curves, templates), **figures.figures(curves)}
+    return {
+        "errors.csv": _errors(curves),
+        "fits.csv": _fits(curves),
+        **_documents(curves, templates),
+        **figures.figures(curves),
+    }
 
 
 def _numbers(text: str) -> dict[tuple[str, ...], list[list[float]]]:
@@ -68,7 +75,9 @@ def _stale_numbers(path: Path, fresh: str, loose: bool) -> Iterator[str]:
     for study in STUDIES:
         old, new = ([value for row in rows.get(study, []) for value in row] for rows in (stored, expected))
         relative = ROUND_OFF_RELATIVE if loose and study.follows_round_off else RELATIVE
-        if len(old) != len(new) or not all(isclose(a, b, rel_tol=relative, abs_tol=ABSOLUTE) for a, b in zip(old, new, strict=True)):
+        if len(old) != len(new) or not all(
+            isclose(a, b, rel_tol=relative, abs_tol=ABSOLUTE) for a, b in zip(old, new, strict=True)
+        ):
             yield f"{path} differs for {', '.join(study)}, by more than {relative:.1%}."
     if len(stored) != len(expected):
         yield f"{path} has {len(stored)} studies, not {len(expected)}."
@@ -76,10 +85,20 @@ def _stale_numbers(path: Path, fresh: str, loose: bool) -> Iterator[str]:
 
 def check(folder: Path, templates: Path | None) -> list[str]:
     """Hold the stored errors against a new run, and the fits and tables against the stored errors."""
-    missing = [f"{folder / name} is missing." for name in ("errors.csv", "fits.csv", *figures.CAPTIONS) if not (folder / name).is_file()]
+    missing = [
+        f"{folder / name} is missing."
+        for name in ("errors.csv", "fits.csv", *figures.CAPTIONS)
+        if not (folder / name).is_file()
+    ]
     if stale := missing or list(_stale_numbers(folder / "errors.csv", _errors(run_studies()), True)):
         return stale
     rows = _numbers(files.read_text(folder / "errors.csv"))
     columns = {study: list(zip(*rows[study], strict=True)) for study in STUDIES}
-    curves = {study: Curve(study.refinement, dx, dt, errors, change[1:]) for study, (dx, dt, errors, change) in columns.items()}
-    return [*_stale_numbers(folder / "fits.csv", _fits(curves), False), *differences(folder, _documents(curves, templates))]
+    curves = {
+        study: Curve(study.refinement, dx, dt, errors, change[1:])
+        for study, (dx, dt, errors, change) in columns.items()
+    }
+    return [
+        *_stale_numbers(folder / "fits.csv", _fits(curves), False),
+        *differences(folder, _documents(curves, templates)),
+    ]

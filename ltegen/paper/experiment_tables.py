@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from itertools import pairwise
 
 from ltegen.algebra import tree
-from ltegen.algebra.tree import Name, Power
+from ltegen.algebra.tree import Name, Node, Power
 from ltegen.numerics.refinement import REFINEMENTS, Curve
 from ltegen.paper import cases
-from ltegen.paper.experiments import SPACES, STUDIES, Study, fit
-from ltegen.rendering.document import Block, Table, Text
+from ltegen.paper.experiments import MONOTONE_ORDER, MONOTONE_TIME_ORDER, SPACES, STUDIES, Study, fit
+from ltegen.rendering.document import Block, Table, Text, listed
 
 LABELS = {name: label for label, name in cases.METHODS.items()}
 PROBLEM_NAMES = {"linear": "linear", "nonlinear": "non-linear"}
@@ -58,7 +57,7 @@ def _parameters() -> Table:
         "The parameters of the experiments. Each refinement halves a step. The ratio of the steps is that on the "
         "finest mesh when only space is refined, and that of the longest step when only time is."
     ]
-    return Table(caption, [["Parameter"], *HEADER, ["Value"]], rows, [0.12, 0.11, 0.21, 0.2, 0.23, 0.13])
+    return Table(caption, [["Parameter"], *HEADER, ["Value"]], rows, [0.12, 0.125, 0.205, 0.19, 0.23, 0.13])
 
 
 def growing(curves: Mapping[Study, Curve]) -> list[Study]:
@@ -72,31 +71,40 @@ def _growth(curves: Mapping[Study, Curve]) -> Table:
     return Table(caption, HEADER, list(map(_cells, _merged(growing(curves)))), [0.15, 0.25, 0.2, 0.4])
 
 
-def _scientific(value: float) -> Text:
-    mantissa, exponent = f"{value:+.2e}".split("e")
-    return [mantissa.replace("-", "−"), " × ", Power(tree.number(10), tree.Number(Fraction(int(exponent))))]
+def _scientific(value: float) -> Node:
+    mantissa, exponent = f"{abs(value):.2e}".split("e")
+    size = Name(mantissa)  # a name, so that its digits are printed as they are
+    return tree.Relation(
+        tree.Negative(size) if value < 0 else size, Power(tree.number(10), tree.number(int(exponent))), "×"
+    )
 
 
 def _fits(problem: str, curves: Mapping[Study, Curve]) -> Table:
     rows: list[list[Text]] = []
     for refinement, words in REFINEMENTS.items():
-        for space in SPACES:
-            for method, label in LABELS.items():
-                study = Study(problem, space, refinement, method)
-                first = method == next(iter(LABELS))
-                pair = map(_scientific, fit(study, curves[study]))
-                rows.append([[words * first], [SPACES[space] * first], [label], [str(study.gamma)], *pair])
+        for place, (method, label) in enumerate(LABELS.items()):
+            studies = [Study(problem, space, refinement, method) for space in SPACES]
+            rows.append(
+                [[words * (not place)], [label], *(listed(map(_scientific, fit(s, curves[s]))) for s in studies)]
+            )
     gamma, h = Name("gamma"), Name("h")
-    model = tree.Sum(tuple(tree.Product((Name(f"zeta_{n}"), Power(h, tree.add([gamma, tree.number(n)])))) for n in (0, 1)))
+    model = tree.Sum(
+        tuple(tree.Product((Name(f"zeta_{n}"), Power(h, tree.add([gamma, tree.number(n)])))) for n in (0, 1))
+    )
     caption: Text = [
-        f"The {PROBLEM_NAMES[problem]} problem: least-squares fits of ",
+        f"The {PROBLEM_NAMES[problem]} problem: ",
+        *listed([Name("zeta_0"), Name("zeta_1")]),
+        " from a least-squares fit of ",
         model,
-        " to the error, or to successive differences where one step is refined alone. ",
+        " to the error, or to successive differences where one step is refined alone. Here ",
         h,
-        " is the time step for refinement in time only, and otherwise the cell width.",
+        " is the step that is refined, or the cell width if both are, and ",
+        gamma,
+        f" is its order, or the lower of the two. With the limiter the order in space is {MONOTONE_ORDER}, and "
+        f"the fourth-order integrators refined in time are fitted with order {MONOTONE_TIME_ORDER}.",
     ]
-    header: list[Text] = [["Refinement"], ["Space"], ["Integrator"], [gamma], [Name("zeta_0")], [Name("zeta_1")]]
-    return Table(caption, header, rows, [0.18, 0.22, 0.14, 0.06, 0.2, 0.2])
+    header: list[Text] = [["Refinement"], [], *([words] for words in SPACES.values())]
+    return Table(caption, header, rows, [0.125, 0.065, 0.27, 0.27, 0.27])
 
 
 def tables(curves: Mapping[Study, Curve]) -> list[Block]:

@@ -13,8 +13,12 @@ from ltegen.paper.experiments import SPACES, Study
 CAPTIONS = {
     "figures/shrinking-dt.png": "First-order upwind and forward Euler carry a sine wave once around 256 cells. The "
     "errors in space and in time have opposite signs, so the shorter time step has the larger error.",
-    "figures/non-convergent.png": "Monotone PPR and forward Euler, refined in space at a fixed time step. The error stops falling.",
-    **{f"figures/convergence-{space}.png": f"Convergence with {words}. Grey lines show the fitted orders." for space, words in SPACES.items()},
+    "figures/non-convergent.png": "Monotone PPR and forward Euler, refined in space at a fixed time step. "
+    "The error stops falling.",
+    **{
+        f"figures/convergence-{space}.png": f"Convergence with {words}. Grey lines show the fitted orders."
+        for space, words in SPACES.items()
+    },
 }
 WAVE_CELLS, WAVE_STEPS, WAVE_SWEEP = 256, (2e-3, 1e-4), (3.2e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4)
 
@@ -43,7 +47,9 @@ def _non_convergent(curves: Mapping[Study, Curve]) -> bytes:
         study = Study(problem, "ppr-monotone", "space", "euler")
         points = list(zip(curves[study].dx, curves[study].errors, strict=True))
         labels = plots.axis_labels("space", False)
-        plots.draw(panel, f"{words.capitalize()} problem", labels, {"monotone PPR, FE1": points}, {study.gamma: points[:3]})
+        plots.draw(
+            panel, f"{words.capitalize()} problem", labels, {"monotone PPR, FE1": points}, {study.gamma: points[:3]}
+        )
     return plots.png(figure)
 
 

@@ -22,11 +22,15 @@ def table_files(tables: Sequence[Block], first: int, name: str, document: Docume
     """A fragment for each table, and one document with them all, followed by the document's own figures."""
     numbered = [replace(t, number=str(n)) for n, t in enumerate(tables, first) if isinstance(t, Formulas | Table)]
     fragments = {
-        f"tables/table{int(table.number):02}.tex": formats.render(Document("", [table]), "latex", templates, fragment=True)
+        f"tables/table{int(table.number):02}.tex": formats.render(
+            Document("", [table]), "latex", templates, fragment=True
+        )
         for table in numbered
     }
     introduction, *figures = document.blocks
-    return fragments | {name: formats.render(replace(document, blocks=[introduction, *numbered, *figures]), "latex", templates)}
+    return fragments | {
+        name: formats.render(replace(document, blocks=[introduction, *numbered, *figures]), "latex", templates)
+    }
 
 
 def _algebra(templates: Path | None) -> Files:
@@ -88,7 +92,9 @@ def check(folder: Path, experiments: bool, templates: Path | None) -> list[str]:
 
 def compile_documents(folder: Path, made: Mapping[str, str | bytes]) -> list[str]:
     pdf.require_tex()
-    whole = {name: text for name, text in made.items() if isinstance(text, str) and name.endswith(".tex") and "/" not in name}
+    whole = {
+        name: text for name, text in made.items() if isinstance(text, str) and name.endswith(".tex") and "/" not in name
+    }
     for name, text in track(whole.items(), "Compiling", len(whole)):
         files.write((folder / name).with_suffix(".pdf"), pdf.compile_latex(text, folder))
     return [name.replace(".tex", ".pdf") for name in whole]

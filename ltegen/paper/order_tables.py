@@ -19,12 +19,21 @@ def order_table() -> Table:
     groups: dict[tuple[int, int, int | None], list[str]] = defaultdict(list)
     for stencil in (f"upwind{n}" for n in range(1, 5)):
         for label, method in cases.METHODS.items():
-            result = cases.error("burgers", method, stencil)
+            result = cases.error("advection", method, stencil)
             groups[cases.order_of(result, "dx"), cases.order_of(result), result.accuracy.ratio_order].append(label)
     return Table(
-        ["Order of convergence at a fixed ", tree.Quotient(DT, DX), ", read off the truncation error of upwind stencils for ", cases.statement("burgers"), ". FE is forward Euler, RK Runge-Kutta and AB Adams-Bashforth."],
+        [
+            "Order of convergence at a fixed ",
+            tree.Quotient(DT, DX),
+            ", read off the truncation error of upwind stencils for ",
+            cases.statement("advection"),
+            ". FE is forward Euler, RK Runge-Kutta and AB Adams-Bashforth.",
+        ],
         [["Order in space, ", ALPHA], ["Integrator"], ["Order in time, ", BETA], ["Order of convergence"]],
-        [[[str(alpha)], [" or ".join(labels)], [str(beta)], [str(order)]] for (alpha, beta, order), labels in groups.items()],
+        [
+            [[str(alpha)], [" or ".join(labels)], [str(beta)], [str(order)]]
+            for (alpha, beta, order), labels in groups.items()
+        ],
         [0.25] * 4,
     )
 
@@ -41,7 +50,9 @@ def _regime(before: _Part, parts: Sequence[_Part]) -> list[Text]:
     """The term that is larger at first rules at first; the one that falls more slowly rules in the end."""
     after = min(parts, key=lambda part: part.rank)
     reduction = "not applicable" if not before.rank else "observed" if after.rank < before.rank else "not observed"
-    cells: list[Text] = [[p.form, *([", slope ", p.slope] if p.rank else [", no convergence"])] for p in (before, after)]
+    cells: list[Text] = [
+        [p.form, *([", slope ", p.slope] if p.rank else [", no convergence"])] for p in (before, after)
+    ]
     return [*cells, [reduction]]
 
 
@@ -51,8 +62,16 @@ def _regime_table(caption: Text, heading: str, refinements: Sequence[tuple[Text,
         for larger, sign in enumerate("≫≪")
         for name, parts in refinements
     ]
-    header = ["On coarse meshes", heading, "Error before the asymptotic regime", "Error in the asymptotic regime", "Order reduction"]
-    return Table(["Which term of ", MODEL, " rules ", *caption], [[text] for text in header], rows, [0.2, 0.13, 0.26, 0.26, 0.15])
+    header = [
+        "On coarse meshes",
+        heading,
+        "Error before the asymptotic regime",
+        "Error in the asymptotic regime",
+        "Order reduction",
+    ]
+    return Table(
+        ["Which term of ", MODEL, " rules ", *caption], [[text] for text in header], rows, [0.2, 0.13, 0.26, 0.26, 0.15]
+    )
 
 
 def regime_tables() -> list[Block]:
@@ -66,6 +85,8 @@ def regime_tables() -> list[Block]:
         for name, ranks in (("space", (1, 0)), ("time", (0, 1)))
     ]
     return [
-        _regime_table(["when both steps are refined with ", Relation(DT, tree.Product((Name("r"), DX))), "."], "Orders", together),
+        _regime_table(
+            ["when both steps are refined with ", Relation(DT, tree.Product((Name("r"), DX))), "."], "Orders", together
+        ),
         _regime_table(["when only one step is refined."], "Refined", apart),
     ]

@@ -41,7 +41,7 @@ def to_ascii(text: str) -> tuple[str, list[int] | range]:
     pieces: list[str] = []
     for position, character in enumerate(text):
         before, after = text[position - 1 : position], text[position + 1 : position + 2]
-        letter, *marks = unicodedata.normalize("NFD", character)
+        letter, *marks = list(unicodedata.normalize("NFD", character))
         piece = _spelled(character)
         if script := _script(character):
             opens, closes = (not other or _script(other) != script for other in (before, after))

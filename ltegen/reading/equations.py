@@ -11,8 +11,8 @@ from ltegen.algebra.printing import readable
 from ltegen.algebra.tree import ONE, ZERO, Call, Derivative, Name, Node
 from ltegen.errors import InputError, shorten
 from ltegen.model.equation import SPACE, STEPS, Equation, Evolution, Function
-from ltegen.reading import grammar
 from ltegen.model.names import GREEK
+from ltegen.reading import grammar
 from ltegen.reading.differentials import Differential
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.interpreter import Interpreter
@@ -89,7 +89,7 @@ class EquationReader(Interpreter):
         for unknown in self.unknowns if word not in (*self.unknowns, *self.called, *GREEK) else ():
             rest = word.removeprefix(unknown)
             if rest != word and set(rest) <= set(self.coordinates):
-                readings = f"{unknown}_{rest} for the derivative", f"{'*'.join([unknown, *rest])} for the product"
+                readings = (f"{unknown}_{rest} for the derivative", f"{'*'.join([unknown, *rest])} for the product")
                 raise self.ambiguous(item.position, f"'{word}'", *readings)
         if word in STEPS:
             return [word]
@@ -139,7 +139,7 @@ class EquationReader(Interpreter):
                     f"to make it a function, or give the constant a name such as {name}{letters[0]}.",
                 )
         if isinstance(node, Derivative) and self.time in (*letters, *node.letters):
-            node, letters = node.operand, "".join(node.letters) + letters
+            letters, node = "".join(node.letters) + letters, node.operand
         limits.check(len(letters), limits.DERIVATIVE, "the order of a derivative")
         return Derivative(node, tuple(sorted(letters, key=lambda c: (c == self.time, c))))
 
@@ -271,7 +271,9 @@ def read_equation(source: Source) -> Equation:
         if isinstance(call, Call) and call.arguments:
             function = functions.setdefault(call.name, declare(call.name, call.arguments, taken))
             if function.arguments != call.arguments:
-                both = " and ".join(shorten(readable(Call(call.name, a)), 40) for a in (function.arguments, call.arguments))
+                both = " and ".join(
+                    shorten(readable(Call(call.name, a)), 40) for a in (function.arguments, call.arguments)
+                )
                 raise InputError(f"{source.origin} has both {both}; a function keeps the same arguments throughout.")
     for call in tree.walk(*relations):
         if isinstance(call, Call) and call.name not in functions:

@@ -161,7 +161,7 @@ class _Builder(lark.Transformer[lark.Token, Any]):
         return children.count("-") % 2 == 1
 
     def sum(self, children: list[Any]) -> Phrase:
-        padded = ["+", *children]
+        padded: list[Any] = ["+", *children]
         return tuple(Term((padded[i] == "-") != padded[i + 1], padded[i + 2]) for i in range(0, len(padded), 3))
 
     def term(self, children: list[Any]) -> tuple[Item, ...]:
@@ -222,7 +222,7 @@ def parse(source: Source, length: int = limits.TEXT_LENGTH) -> list[Statement]:
     found = []
     for statement in tokens.statements(source):
         try:
-            sides: Any = _parser().parse(statement)  # type: ignore[arg-type]
+            sides: Any = _parser().parse(statement)
         except lark.UnexpectedToken as error:
             if error.token.type == "$END":
                 last = statement[-1]

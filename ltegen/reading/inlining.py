@@ -50,7 +50,7 @@ class Inliner:
         self.done: dict[tuple[int, Point, int], tuple[Node, Node]] = {}
         self.active: list[str] = []
         for place, relation in enumerate(definitions):
-            name, definition = name_of(relation.left), Definition(place, offsets_of(relation.left), relation.right)
+            name, definition = (name_of(relation.left), Definition(place, offsets_of(relation.left), relation.right))
             is_macro = isinstance(relation.left, Call)
             if name in (self.macros if is_macro else self.named):
                 raise InputError(f"the scheme defines {name} twice; give each stage a name of its own.")
@@ -108,7 +108,9 @@ class Inliner:
     def _expand(self, name: str, body: Node, point: Point, horizon: int) -> Node:
         label = f"{name} {horizon}"
         if label in self.active:
-            raise InputError(f"{name} is defined in terms of itself. Stages must be explicit; give a tableau to --time.")
+            raise InputError(
+                f"{name} is defined in terms of itself. Stages must be explicit; give a tableau to --time."
+            )
         self.active.append(label)
         result = self.inline(body, point, horizon)
         self.active.pop()
@@ -139,7 +141,9 @@ class Inliner:
     def _rate(self, operand: Node, letters: tuple[str, ...], point: Point, horizon: int) -> Node:
         name, time = name_of(operand), self.equation.time
         if name not in self.levels:
-            raise InputError(f"only an unknown can have a time derivative in a scheme, not {shorten(readable(operand))}.")
+            raise InputError(
+                f"only an unknown can have a time derivative in a scheme, not {shorten(readable(operand))}."
+            )
         point, evolution = self._moved(point, offsets_of(operand)), self.equation.unknowns[name]
         if letters.count(time) == evolution.order and not (self.literal and not self._stages(name, point)):
             space = tuple(letter for letter in letters if letter != time)
@@ -166,7 +170,9 @@ class Inliner:
         if len(by_role) == len(arguments) and set(by_role) == {name_of(argument) for argument in declared}:
             arguments = tuple(by_role[name_of(argument)] for argument in declared)
         if len(arguments) != len(declared):
-            raise InputError(f"{shorten(readable(call))} does not have the arguments of {readable(Call(name, declared))}.")
+            raise InputError(
+                f"{shorten(readable(call))} does not have the arguments of {readable(Call(name, declared))}."
+            )
         return Call(name, tuple(self.inline(argument, point, horizon) for argument in arguments), call.partial)
 
     def _right_side(self, call: Call, point: Point, horizon: int) -> Node:
@@ -176,7 +182,9 @@ class Inliner:
         given = {self.role(argument): argument for argument in call.arguments}
         needed = set(tree.names(rate)) & {*self.levels, self.equation.time}
         if call.arguments and (len(given) < len(call.arguments) or not needed <= set(given)):
-            raise InputError(f"{shorten(readable(call))} stands for the right side, and needs {', '.join(sorted(needed))}.")
+            raise InputError(
+                f"{shorten(readable(call))} stands for the right side, and needs {', '.join(sorted(needed))}."
+            )
         if call.arguments and any(isinstance(node, Derivative) for node in tree.walk(rate)):
             raise InputError(f"{call.name} is not in the equation; write out the right side in the scheme.")
         return self.inline(tree.substitute(rate, given), point, horizon)

@@ -13,8 +13,8 @@ from ltegen.algebra import tree
 from ltegen.algebra.printing import readable
 from ltegen.algebra.tree import Index, Node
 from ltegen.errors import InputError, shorten
-from ltegen.reading import grammar
 from ltegen.model.names import GREEK
+from ltegen.reading import grammar
 from ltegen.reading.differentials import Differential, take_differential
 from ltegen.reading.grammar import Accent, Atom, Group, Item, Phrase, Script, Statement, Word, spelled
 from ltegen.reading.known_functions import KNOWN, UNSUPPORTED
@@ -87,7 +87,7 @@ class Interpreter:
         if len(statement.sides) != 2:
             problem = "has no '='" if len(statement.sides) == 1 else "has more than one '='; separate them with ';'"
             raise self.fail(statement.position, f"this statement {problem}.")
-        return tree.Relation(*map(self.phrase, statement.sides))
+        return tree.Relation(self.phrase(statement.sides[0]), self.phrase(statement.sides[1]))
 
     def phrase(self, phrase: Phrase) -> Node:
         terms = [tree.negate(self.term(items)) if negative else self.term(items) for negative, items in phrase]

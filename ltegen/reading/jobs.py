@@ -69,7 +69,7 @@ def _checked(table: Any, place: str, extra: tuple[str, ...] = ()) -> dict[str, A
             kinds = " or ".join(_KINDS[kind] for kind in KEYS[key][: 1 if key == "tolerance" else None])
             raise InputError(f"{place}: '{written}' must be {kinds}{', or a list of such' * listed}.")
         if key.endswith("_order") and isinstance(value, str) and not RELATIVE.fullmatch(value):
-            raise InputError(f"{place}: '{written}' must be a whole number, or text such as \"beta+1\" or \"alpha+2\".")
+            raise InputError(f'{place}: \'{written}\' must be a whole number, or text such as "beta+1" or "alpha+2".')
         if key == "analysis" and value not in ANALYSES:
             raise InputError(f"{place}: 'analysis' must be one of {', '.join(ANALYSES)}.{suggestion(value, ANALYSES)}")
         options[key] = values if listed else value

@@ -17,8 +17,36 @@ from ltegen.reading.formulas import is_generic, label_key, read_formula
 
 TABLES = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{{", "longtable": "[{", "supertabular": "{"}
 DISPLAYS = ("equation", "align", "gather", "multline", "eqnarray", "flalign", "displaymath", "dmath")
-BOXES = {"parbox": "[{{", "colorbox": "[{{", "fcolorbox": "{{{", "multicolumn": "{{{", "multirow": "[{{{", "makebox": "[[{", "mbox": "{", "fbox": "{", "textcolor": "[{{", "makecell": "[{", "shortstack": "[{", "resizebox": "{{{", "scalebox": "{{"}  # fmt: skip
-SILENT = {"rowcolor": "[{", "cellcolor": "[{", "caption": "*[{", "label": "{", "vspace": "*{", "hspace": "*{", "cline": "{", "cmidrule": "[{", "addlinespace": "[", "noalign": "{", "rule": "[{{", "color": "[{", "footnote": "[{"}  # fmt: skip
+BOXES = {
+    "parbox": "[{{",
+    "colorbox": "[{{",
+    "fcolorbox": "{{{",
+    "multicolumn": "{{{",
+    "multirow": "[{{{",
+    "makebox": "[[{",
+    "mbox": "{",
+    "fbox": "{",
+    "textcolor": "[{{",
+    "makecell": "[{",
+    "shortstack": "[{",
+    "resizebox": "{{{",
+    "scalebox": "{{",
+}
+SILENT = {
+    "rowcolor": "[{",
+    "cellcolor": "[{",
+    "caption": "*[{",
+    "label": "{",
+    "vspace": "*{",
+    "hspace": "*{",
+    "cline": "{",
+    "cmidrule": "[{",
+    "addlinespace": "[",
+    "noalign": "{",
+    "rule": "[{{",
+    "color": "[{",
+    "footnote": "[{",
+}
 EXPANSIONS = 100_000
 _COMMENT = re.compile(r"\\.|%[^\n]*", re.DOTALL)
 _INPUT = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}]*)\}|([\w./-]+))")
@@ -35,7 +63,9 @@ class _Line(NamedTuple):
     number: int
 
 
-def _included(path: Path, root: Path, chain: tuple[Path, ...], count: list[int], skipped: list[str]) -> Iterator[tuple[str, str, int]]:
+def _included(
+    path: Path, root: Path, chain: tuple[Path, ...], count: list[int], skipped: list[str]
+) -> Iterator[tuple[str, str, int]]:
     """Yield each line with its file and number, without comments, and with every \\input in place."""
     if path.resolve() in chain:
         raise InputError(f"{path} inputs itself.")
@@ -91,7 +121,10 @@ class _Macros:
                 for _ in range(count):
                     argument, cursor = _argument(text, cursor)
                     arguments.append(argument)
-                body = "".join(arguments[int(p[1]) - 1] if re.fullmatch(f"#[1-{count or 1}]", p) and count else p for p in re.split("(#[1-9])", body))
+                body = "".join(
+                    arguments[int(p[1]) - 1] if re.fullmatch(f"#[1-{count or 1}]", p) and count else p
+                    for p in re.split("(#[1-9])", body)
+                )
                 self.budget -= 1 + len(body) // 100
                 if self.budget < 0 or depth > limits.NESTING:
                     raise LimitError(f"the command \\{match[1]} expands without end, or past the limit.")
@@ -148,7 +181,11 @@ def _split(text: str, separator: str) -> list[str]:
 
 def _clean(text: str) -> str:
     text = re.sub(r"\\allowbreak\s*(\{\})?", "", text)
-    text = re.sub(r"\\\\(\[[^\]]*\])?|\\(?:newline|linebreak|nonumber|notag)\b|\\(?:[vh]space\*?|label|tag)\{[^{}]*\}|\{\}|&", " ", text)
+    text = re.sub(
+        r"\\\\(\[[^\]]*\])?|\\(?:newline|linebreak|nonumber|notag)\b|\\(?:[vh]space\*?|label|tag)\{[^{}]*\}|\{\}|&",
+        " ",
+        text,
+    )
     return " ".join(text.split()).rstrip(" .,;")
 
 
@@ -164,7 +201,13 @@ class _Manuscript:
             start += len(line) + 1
         self.text = "\n".join(pieces)
         self.macros = _Macros(self.text)
-        self.generic = is_generic(self.text) or is_generic(" ".join(self.macros.expand(f"\\{name}_v") for name, (count, _) in self.macros.bodies.items() if not count and f"\\{name}_v" in self.text))
+        self.generic = is_generic(self.text) or is_generic(
+            " ".join(
+                self.macros.expand(f"\\{name}_v")
+                for name, (count, _) in self.macros.bodies.items()
+                if not count and f"\\{name}_v" in self.text
+            )
+        )
 
     def place(self, position: int) -> str:
         line = self.lines[bisect_right(self.lines, position, key=lambda line: line.start) - 1]
@@ -199,10 +242,16 @@ class _Manuscript:
         others = 0
         for cells in _table_rows(getattr(table, "nodelist", None) or []):
             inside = [list(_contents(cell)) for cell in cells]
-            math = [[formulas[int(m[1])] for n in cell if (m := re.fullmatch(r"\$(\d+)\$", n.latex_verbatim()))] for cell in inside]
+            math = [
+                [formulas[int(m[1])] for n in cell if (m := re.fullmatch(r"\$(\d+)\$", n.latex_verbatim()))]
+                for cell in inside
+            ]
             words = ["".join(n.chars for n in cell if isinstance(n, lw.LatexCharsNode)).strip() for cell in inside]
             if len(cells) > 1 and math[-1] and not words[-1].strip(".,; "):
-                labels = [" ".join([word, *(text for _, text in cell)]).strip() for word, cell in zip(words[:-1], math, strict=False)]
+                labels = [
+                    " ".join([word, *(text for _, text in cell)]).strip()
+                    for word, cell in zip(words[:-1], math, strict=False)
+                ]
                 if any(labels) or not found:
                     found.append((math[-1][0][0], list(filter(None, labels)), []))
                 found[-1][2].extend(text for _, text in math[-1])
@@ -211,7 +260,9 @@ class _Manuscript:
         for position, labels, parts in found:
             self.add(position, labels, _clean(" ".join(parts)).lstrip("= "), True)
         if others:
-            self.skipped.append(f"{self.path.name}, {self.place(start)}: {others} table rows without a label and a formula.")
+            self.skipped.append(
+                f"{self.path.name}, {self.place(start)}: {others} table rows without a label and a formula."
+            )
 
     def display(self, start: int, end: int) -> None:
         body = re.sub(r"\\(begin|end)\{(split|aligned)\}", lambda match: " " * len(match[0]), self.text[start:end])
@@ -228,20 +279,21 @@ class _Manuscript:
             if len(sides) > 1 and sides[0].strip():
                 self.add(position, [" \\equiv ".join([sides[0], *aliases])], formula, False)
             else:
-                self.skipped.append(f"{self.path.name}, {self.place(position)}: a display without a label and a formula.")
+                self.skipped.append(
+                    f"{self.path.name}, {self.place(position)}: a display without a label and a formula."
+                )
 
     def add(self, position: int, labels: Sequence[str], formula: str, tabular: bool) -> None:
         texts = [_clean(self.macros.expand(label)) for label in labels]
         *before, last = texts or [""]
         *qualifiers, last = re.split(r"\\colon\b|:", last)
         prefix = "".join(label_key(text, True, self.generic) + ":" for text in (*before, *qualifiers))
-        keys = tuple(prefix + label_key(name, True, self.generic) for name in _split(last, r"=|\\equiv\b") if name.strip())
-        read = partial(self.formula, formula)
+        keys = tuple(
+            prefix + label_key(name, True, self.generic) for name in _split(last, r"=|\\equiv\b") if name.strip()
+        )
+        text, read = (_clean(self.macros.expand(formula)), partial(read_formula, latex=True, generic=self.generic))
         if keys:
-            self.rows.append(Row(shorten(", ".join(texts), 100), keys, self.place(position), read, tabular))
-
-    def formula(self, text: str) -> Any:
-        return read_formula(_clean(self.macros.expand(text)), True, self.generic)
+            self.rows.append(Row(shorten(", ".join(texts), 100), keys, self.place(position), text, read, tabular))
 
 
 def read_manuscript(path: Path) -> Listing:

@@ -143,7 +143,9 @@ class SchemeReader(Interpreter):
         if name in context.functions or name in context.called:
             return Call(name)
         if name in context.axes and name not in context.constants | context.coordinates:
-            raise self.fail(position, f"{name} is an index, and cannot also be a value; write t[n] or x[j] for a point.")
+            raise self.fail(
+                position, f"{name} is an index, and cannot also be a value; write t[n] or x[j] for a point."
+            )
         if "^" in name:
             raise self.fail(position, f"{name} is not defined.{suggestion(name, context.defined)}")
         spelling = {constant.replace("_", ""): constant for constant in context.constants}
@@ -174,7 +176,7 @@ class SchemeReader(Interpreter):
         if isinstance(node, Name) and node.name not in {*context.unknowns.values(), *context.stages}:
             raise self.fail(position, f"{node.name}_{letters} is not defined, and {node.name} has no derivative.")
         if isinstance(node, Derivative):
-            node, letters = node.operand, "".join(node.letters) + letters
+            letters, node = "".join(node.letters) + letters, node.operand
         limits.check(len(letters), limits.DERIVATIVE, "the order of a derivative")
         return Derivative(node, tuple(sorted(letters, key=lambda letter: (letter == context.time, letter))))
 
@@ -190,6 +192,4 @@ class SchemeReader(Interpreter):
 
     def _is_constant(self, node: Node) -> bool:
         varying = {*self.context.unknowns.values(), *self.context.stages}
-        return not any(
-            isinstance(n, At | Call) or (isinstance(n, Name) and n.name in varying) for n in tree.walk(node)
-        )
+        return not any(isinstance(n, At | Call) or (isinstance(n, Name) and n.name in varying) for n in tree.walk(node))

@@ -94,7 +94,9 @@ def _step_aliases(context: Context, mentioned: Sequence[str], is_pde: bool) -> d
     return {name: step for name, step in aliases.items() if name not in taken}
 
 
-def _check_definitions(source: Source, parsed: Sequence[grammar.Statement], heads: Sequence[str], context: Context) -> None:
+def _check_definitions(
+    source: Source, parsed: Sequence[grammar.Statement], heads: Sequence[str], context: Context
+) -> None:
     for statement, head in zip(parsed, heads, strict=True):
         if head in context.constants:
             raise source.error(statement.position, f"{head} belongs to the equation; give it a value with --assume.")
@@ -143,7 +145,9 @@ def _outline(context: Context) -> Equation:
     return Equation((), unknowns, {}, context.time, space)
 
 
-def _survey(source: Source, parsed: Sequence[grammar.Statement], equation: Equation | None, swap: bool) -> tuple[Context, list[str]]:
+def _survey(
+    source: Source, parsed: Sequence[grammar.Statement], equation: Equation | None, swap: bool
+) -> tuple[Context, list[str]]:
     """Read the scheme leniently to learn what its names stand for, and what each statement defines."""
     constants = set(equation.constants if equation else ())
     letters = find_letters(source, parsed, constants)
@@ -185,7 +189,13 @@ def _survey(source: Source, parsed: Sequence[grammar.Statement], equation: Equat
     return context, names
 
 
-def _updates(source: Source, parsed: Sequence[grammar.Statement], relations: Sequence[Relation], heads: Sequence[str], equation: Equation) -> dict[str, int]:
+def _updates(
+    source: Source,
+    parsed: Sequence[grammar.Statement],
+    relations: Sequence[Relation],
+    heads: Sequence[str],
+    equation: Equation,
+) -> dict[str, int]:
     """Find the last statement for each unknown. Every other statement must define something."""
     updates: dict[str, int] = {}
     for place in reversed(range(len(relations))):
@@ -205,7 +215,9 @@ def _updates(source: Source, parsed: Sequence[grammar.Statement], relations: Seq
     return {name: updates[name] for name in equation.unknowns}
 
 
-def _steps(equation: Equation, letters: Mapping[str, str], residuals: Sequence[Node]) -> tuple[dict[str, str], list[str]]:
+def _steps(
+    equation: Equation, letters: Mapping[str, str], residuals: Sequence[Node]
+) -> tuple[dict[str, str], list[str]]:
     """Give each axis its step. An axis whose own step never appears shares that of the first."""
     used = set(tree.names(*residuals)) & set(STEPS)
     space = [axis for axis in letters if axis != equation.time]

@@ -38,7 +38,9 @@ def _offsets(text: str) -> list[Fraction]:
     entries = text[1:-1].split(",")
     for entry in entries:
         if not re.fullmatch(_OFFSET, entry):
-            raise InputError(f"'{shorten(entry.strip())}' in the stencil {shorten(text)} is not an offset such as -1 or 1/2.")
+            raise InputError(
+                f"'{shorten(entry.strip())}' in the stencil {shorten(text)} is not an offset such as -1 or 1/2."
+            )
     return [Fraction(entry.strip()) for entry in entries]
 
 
@@ -103,7 +105,9 @@ def read_space(text: str, equation: Equation) -> Discretisation:
     for letters in sorted({node.letters for node in _derivatives(equation)}, key=lambda key: (len(key), key)):
         key, counts = "".join(letters), Counter(letters)
         chosen = entries.get(key, entries.get(""))
-        found = [read_stencil(chosen, count) for count in counts.values()] if chosen else [None]
+        found: Sequence[Stencil | None] = (
+            [read_stencil(chosen, count) for count in counts.values()] if chosen else [None]
+        )
         if key not in entries and len(counts) > 1 and chosen and read_stencil(chosen, 2) is None:
             found = [None]
         if None in found:

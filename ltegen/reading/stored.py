@@ -16,6 +16,7 @@ from ltegen.model.listing import Listing, Row
 from ltegen.reading.formulas import is_generic, label_key, read_formula
 
 FORMAT = 1
+_read = partial(read_formula, latex=False, generic=False)
 
 
 def _field(data: Any, key: str, kind: type, where: str) -> Any:
@@ -43,8 +44,8 @@ def _terms(data: dict[str, Any], key: str, name: str, generic: bool) -> Iterator
             symbol = f"\\hat{{F}}^{{({powers[0]})}}" if key == "numerical" else f"c_{{{powers[0]}}}"
             if key == "numerical" or not data.get("normalized"):
                 keys.append(label_key(f"\\frac{{1}}{{{powers[0]}!}} {symbol}", True, generic))
-        read = partial(read_formula, _field(term, "coefficient", str, f"{name}, {where}"), False, False)
-        yield Row(prefix + readable(steps), tuple(keys), where, read, True, powers, key == "numerical")
+        text = _field(term, "coefficient", str, f"{name}, {where}")
+        yield Row(prefix + readable(steps), tuple(keys), where, text, _read, True, powers, key == "numerical")
 
 
 def read_stored(text: str, name: str) -> Listing:
@@ -64,7 +65,7 @@ def read_stored(text: str, name: str) -> Listing:
         for place, entry in enumerate(_field(data, "derivatives", list, name)):
             where = f"derivatives[{place}]"
             label, formula = (_field(entry, key, str, f"{name}, {where}") for key in ("name", "expression"))
-            rows.append(Row(label, (label_key(label, False, False),), where, partial(read_formula, formula, False, False)))
+            rows.append(Row(label, (label_key(label, False, False),), where, formula, _read))
         return Listing(name, tuple(rows))
     bounds = _field(data, "depth", dict, name) if "depth" in data else {}
     if "unknowns" in data:

@@ -36,7 +36,27 @@ _PATTERN = re.compile(
 _IGNORED = re.compile(
     rf"{_FONTS}|left|right|[bB]igg?[lr]?|q?quad|(?:display|text)style|nonumber|notag|allowbreak|limits|centering"
 )
-FUNCTIONS = "sin cos tan sinh cosh tanh exp log ln arcsin arccos arctan sec csc cot coth sqrt min max".split()
+FUNCTIONS = [
+    "sin",
+    "cos",
+    "tan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "exp",
+    "log",
+    "ln",
+    "arcsin",
+    "arccos",
+    "arctan",
+    "sec",
+    "csc",
+    "cot",
+    "coth",
+    "sqrt",
+    "min",
+    "max",
+]
 _MACROS: dict[str, tuple[str, str]] = {
     **{name: ("SYMBOL", name) for name in (*GREEK, *FUNCTIONS, "partial", "ell")},
     **{f"var{name}": ("SYMBOL", name) for name in ("epsilon", "theta", "phi", "rho", "kappa")},

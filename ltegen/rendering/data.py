@@ -84,7 +84,7 @@ def result_data(result: Expansion | TimeDerivatives) -> Data:
     if isinstance(result, Expansion):
         return expansion_data(result)
     listed = track(result.derivatives, "Writing", len(result.derivatives))
-    derivatives = [{"name": plain(name), "expression": plain(formula)} for name, formula in listed]
+    derivatives = [{"name": plain(name), "expression": plain(formula())} for name, formula in listed]
     return problem_data("derivatives", result.problem) | {"derivatives": derivatives}
 
 
@@ -98,7 +98,9 @@ def comparison_data(result: Comparison) -> Data:
         {
             "label": difference.label,
             "difference": plain(difference.difference),
-            "terms": [{"term": plain(term), "a": plain(Number(a)), "b": plain(Number(b))} for term, a, b in difference.terms],
+            "terms": [
+                {"term": plain(term), "a": plain(Number(a)), "b": plain(Number(b))} for term, a, b in difference.terms
+            ],
         }
         for difference in result.differences
     ]

@@ -9,6 +9,7 @@ from ltegen.algebra.tree import Name, Node, Relation, monomial
 from ltegen.analysis import grouping
 from ltegen.analysis.results import Comparison, Expansion, Term, TimeDerivatives
 from ltegen.model.equation import STEPS
+from ltegen.progress import track
 from ltegen.rendering.document import Block, Document, Facts, Formulas, Heading, Paragraph, Row, Text, listed
 from ltegen.rendering.statements import Fact, is_generic, problem_facts, scientific
 
@@ -18,7 +19,9 @@ LISTED = 12  # how many skipped or unmatched rows a comparison lists for a reade
 def _convention(result: Expansion) -> Text:
     problem, request = result.problem, result.request
     if result.modified:
-        return ["the equation that the numerical solution obeys, with time derivatives eliminated by that equation itself"]
+        return [
+            "the equation that the numerical solution obeys, with time derivatives eliminated by that equation itself"
+        ]
     if problem.scheme is None:
         volumes = " of the cell average" if problem.space and problem.space.finite_volume else ""
         return [
@@ -54,14 +57,12 @@ def _depth(result: Expansion) -> Text:
 
 def _inconsistency(result: Expansion) -> Iterator[Text]:
     accuracy, problem = result.accuracy, result.problem
-    if any(tree.ZERO == relation.right for relation in accuracy.solves) or not accuracy.solves:
-        yield ["The scheme is inconsistent: its normalised error does not vanish with the steps."]
-        if accuracy.solves:
-            yield ["As the steps shrink it enforces ", *listed(accuracy.solves, "; "), "."]
-    elif any(not any(grouping.normalised_powers(result, term)) for term in result.terms if not result.modified) or result.modified:
-        yield ["The scheme is inconsistent: it solves ", *listed(accuracy.solves, "; "), " instead."]
+    solves = listed(accuracy.solves, "; ")
+    if solves and all(isinstance(relation.left, tree.Derivative) for relation in accuracy.solves):
+        yield ["The scheme is inconsistent: it solves ", *solves, " instead."]
     else:
-        yield ["The scheme is inconsistent: its terms without a step give ", *listed(accuracy.solves, "; "), ", but its normalised error does not vanish with the steps."]
+        yield ["The scheme is inconsistent: its normalised error does not vanish with the steps."]
+        yield from [["As they shrink, it enforces ", *solves, "."]] if solves else []
     if problem.scheme:
         known = {*tree.names(*problem.equation.statements), *problem.equation.coordinates, *STEPS, "pi"}
         if strangers := [name for name in tree.names(*problem.scheme.residuals.values()) if name not in known]:
@@ -79,7 +80,12 @@ def _orders(result: Expansion) -> Iterator[Text]:
         return
     sentence: list[str | Node] = []
     for step, order in accuracy.orders.items():
-        sentence += [", " if sentence else "Order ", f"at least {accuracy.bounds[step]}" if order is None else str(order), " in ", Name(step)]
+        sentence += [
+            ", " if sentence else "Order ",
+            f"at least {accuracy.bounds[step]}" if order is None else str(order),
+            " in ",
+            Name(step),
+        ]
     if len(steps) > 1 and accuracy.ratio_order is not None and accuracy.ratio_order > 0:
         sentence += [f"; {accuracy.ratio_order} at a fixed ", monomial(steps[:2], (1, -1))]
     if accuracy.dominant:
@@ -138,7 +144,10 @@ def expansion_blocks(result: Expansion) -> list[Block]:
         caption: Text = ["The coefficients of the numerical solution.", *_meaning("Fhat^(k)", bool(classical))]
         blocks.append(Formulas(caption, term_rows(result, result.numerical), generic=generic))
     if rows := error_rows(result):
-        return [*blocks, Formulas(["The coefficients of the error.", *_meaning("c_k", bool(classical))], rows, generic=generic)]
+        return [
+            *blocks,
+            Formulas(["The coefficients of the error.", *_meaning("c_k", bool(classical))], rows, generic=generic),
+        ]
     return [*blocks, Paragraph(["The error has no term to this depth."])]
 
 
@@ -150,10 +159,10 @@ def _meaning(name: str, applies: bool) -> Text:
 def derivative_rows(result: TimeDerivatives) -> list[Row]:
     """For the generic equations, label u_tt as F^(2) and u_xtt as G^(2) too."""
     rows = []
-    for label, formula in result.derivatives:
+    for label, formula in track(result.derivatives, "Sorting terms", len(result.derivatives)):
         if is_generic(result.problem.equation) and isinstance(label, tree.Derivative):
             label = Relation(label, Name(f"{'G' if 'x' in label.letters else 'F'}^({label.letters.count('t')})"), "≡")
-        rows.append(Row(label, [formula]))
+        rows.append(Row(label, [formula()]))
     return rows
 
 
@@ -194,7 +203,10 @@ def comparison_document(result: Comparison) -> Document:
     ]
     for difference in result.differences:
         blocks.append(Heading(f"{difference.label} ({difference.place} of A)", 2))
-        terms = [("", [product, f": {readable(tree.Number(a))} in A, {readable(tree.Number(b))} in B"]) for product, a, b in difference.terms]
+        terms = [
+            ("", [product, f": {readable(tree.Number(a))} in A, {readable(tree.Number(b))} in B"])
+            for product, a, b in difference.terms
+        ]
         blocks.append(Facts(terms))
     for heading, entries in ("Not matched", result.unmatched), ("Skipped", result.skipped):
         if entries:

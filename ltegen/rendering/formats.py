@@ -113,8 +113,10 @@ def fill(template: str, form: str, templates: Path | None = None, **values: Any)
     chosen = FORMATS[form]
     name = f"{template}{chosen.suffixes[0]}.j2"
 
+    pens = {generic: Pen(chosen, generic) for generic in (False, True)}
+
     def pen(block: Block | None = None) -> Pen:
-        return Pen(chosen, bool(block and block.generic))
+        return pens[bool(block and block.generic)]
 
     def tracked(items: Sequence[Any]) -> Iterator[Any]:
         return track(items, "Writing", len(items))
@@ -129,6 +131,8 @@ def fill(template: str, form: str, templates: Path | None = None, **values: Any)
         raise InputError(f"a template in {templates} failed: {error}.") from None
 
 
-def render(document: Document, form: str, templates: Path | None = None, width: int = 100, fragment: bool = False) -> str:
+def render(
+    document: Document, form: str, templates: Path | None = None, width: int = 100, fragment: bool = False
+) -> str:
     """A `fragment` of LaTeX has no preamble and no title, and is for \\input."""
     return fill("document", form, templates, document=document, width=width, fragment=fragment)

@@ -15,7 +15,15 @@ GROUP = 36  # the most characters that are set without a place to break
 ALLOW = r"\allowbreak{}"
 _INVISIBLE = re.compile(r"\\(?:math[a-z]+|d?frac|allowbreak|operatorname)|\\[A-Za-z]+(?=[A-Za-z])|[\\{}^_ \n]")
 _FUNCTIONS = {"asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "sign": r"\operatorname{sign}"}
-_RELATIONS = {"≡": r"\equiv", "≈": r"\approx", "≫": r"\gg", "≪": r"\ll", ":": r"\colon", "←": r"\leftarrow"}
+_RELATIONS = {
+    "≡": r"\equiv",
+    "≈": r"\approx",
+    "≫": r"\gg",
+    "≪": r"\ll",
+    ":": r"\colon",
+    "←": r"\leftarrow",
+    "×": r"{\times}",
+}
 
 
 def visible(text: str) -> int:
@@ -39,7 +47,7 @@ class LatexPrinter(TypesetPrinter):
     def word(self, word: str) -> str:
         if word in GREEK or word == "ell":
             return f"\\{word}"
-        if len(word) == 1 or word.isdigit() or set(word) <= set("txyz"):
+        if len(word) == 1 or word[0].isdigit() or set(word) <= set("txyz"):
             return word
         return rf"\mathit{{{word}}}"
 
@@ -57,7 +65,9 @@ class LatexPrinter(TypesetPrinter):
 
     def product(self, factors: Sequence[str]) -> str:
         text = " ".join(factors)
-        if len(text) < 3 * GROUP and not any(factor[0].isdigit() or factor[1] == "f" for factor in factors[1:] if len(factor) > 1 or factor.isdigit()):
+        if len(text) < 3 * GROUP and not any(
+            factor[0].isdigit() or factor[1] == "f" for factor in factors[1:] if len(factor) > 1 or factor.isdigit()
+        ):
             return text
         space = " " if visible(text) <= GROUP else f" {ALLOW}"
         rest = (rf" \cdot {f}" if f[0].isdigit() or f.startswith(r"\frac") else space + f for f in factors[1:])
@@ -73,21 +83,31 @@ class LatexPrinter(TypesetPrinter):
             return f"{text}/{self.brackets(self.product(below)) if len(below) > 1 else below[0]}"
         return text
 
+    def brackets(self, text: str) -> str:
+        """Unlike \\left and \\right, these let a line break between them."""
+        return rf"\Bigl({text}\Bigr)" if r"\dfrac" in text else f"({text})"
+
     def quotient(self, numerator: Node, denominator: Node) -> str:
         above, below = self(numerator), self(denominator)
         if not _fits(above, below):
             return f"{self.marked(numerator, PRODUCT)}/{ALLOW}{self.marked(denominator, POWER)}"
-        small = isinstance(numerator, tree.Number) and not tree.names(denominator)
+        small = visible(above) <= 8 and BREAK not in self.marked(numerator) + self.marked(denominator)
         return rf"\{'frac' if small else 'dfrac'}{{{above}}}{{{below}}}"
 
     def power(self, base: Node, exponent: Node) -> str:
-        raised = str(exponent.value) if isinstance(exponent, tree.Number) else self(exponent).replace(r"\dfrac", r"\frac")
+        raised = (
+            str(exponent.value) if isinstance(exponent, tree.Number) else self(exponent).replace(r"\dfrac", r"\frac")
+        )
         return self.scripts(self.marked(base, ATOM), "", raised)
 
     def apply(self, function: str, operand: Node) -> str:
         inside = self.marked(operand)
         if function == "sqrt":
-            return rf"\sqrt{{{self(operand)}}}" if _fits(inside) else self.brackets(self.power(operand, tree.Number(Fraction(1, 2))))
+            return (
+                rf"\sqrt{{{self(operand)}}}"
+                if _fits(inside)
+                else self.brackets(self.power(operand, tree.Number(Fraction(1, 2))))
+            )
         if function == "abs":
             return rf"\lvert {inside} \rvert"
         if function == "factorial":
@@ -100,8 +120,13 @@ class LatexPrinter(TypesetPrinter):
 
 _SPECIAL = {
     **{sign: "\\" + sign for sign in "%&#_{}$"},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-    **{"[": "{[}", "]": "{]}", "`": r"\textasciigrave{}", '"': r"\textquotedbl{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "[": "{[}",
+    "]": "{]}",
+    "`": r"\textasciigrave{}",
+    '"': r"\textquotedbl{}",
     **{letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items()},
 }
 

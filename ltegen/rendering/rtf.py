@@ -21,13 +21,13 @@ def escape(text: str) -> str:
 
 
 class RtfPrinter(TypesetPrinter):
-    times = " "
+    times = r"\~"  # a space that does not break
 
     def finish(self, text: str) -> str:
         return text.replace("-", escape("−"))
 
     def word(self, word: str) -> str:
-        if word.isdigit() or word == "Delta":
+        if word[0].isdigit() or word == "Delta":
             return escape(GREEK.get(word, word))
         return rf"{{\i {escape(GREEK.get(word, word))}}}"
 

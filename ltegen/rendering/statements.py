@@ -78,7 +78,7 @@ def _space_facts(problem: Problem) -> Iterator[Fact]:
         if problem.equation.space:
             yield "Space", ["exact"]
         return
-    yield "Space", [space.name + ": finite volumes, with fluxes at fourth-order edge values" * space.finite_volume]
+    yield ("Space", [space.name + ": finite volumes, with fluxes at fourth-order edge values" * space.finite_volume])
     for axis, stencil in dict.fromkeys(pair for pairs in space.stencils.values() for pair in pairs):
         yield "", [stencil_relation(stencil, axis, "z" if is_generic(problem.equation) else "w")]
 
@@ -90,7 +90,17 @@ def _function_facts(problem: Problem) -> Iterator[Fact]:
         renamed = [(letter, argument) for letter, argument in pairs if argument != Name(letter)]
         if is_generic(equation) and renamed:
             typeset = Relation(Name("v"), Name("u_x")), Relation(Name("w_1"), Name("u_xx"))
-            yield "Notation", [Call(name, (), ("v",)), " is the derivative by ", Name("u_x"), ". Typeset output has ", *listed(typeset), ", and so on."]
+            yield (
+                "Notation",
+                [
+                    Call(name, (), ("v",)),
+                    " is the derivative by ",
+                    Name("u_x"),
+                    ". Typeset output has ",
+                    *listed(typeset),
+                    ", and so on.",
+                ],
+            )
         elif renamed or problem.inferred:
             yield "Function", [Call(name, function.arguments), " is unspecified."]
             for letter, argument in renamed:
@@ -115,7 +125,9 @@ def problem_facts(problem: Problem, more: Sequence[Fact] = ()) -> Facts:
         facts += [*_time_facts(problem.integrator), *_space_facts(problem)]
     if problem.scheme:
         facts += [("" if place else "Scheme", [line]) for place, line in enumerate(problem.scheme.statements)]
-        facts.append(("Indices", [", ".join(f"{letter} counts {axis}" for axis, letter in problem.scheme.letters.items())]))
+        facts.append(
+            ("Indices", [", ".join(f"{letter} counts {axis}" for axis, letter in problem.scheme.letters.items())])
+        )
     facts += [("Note", [note]) for note in notes_of(problem)]
     facts += [("Warning", [warning]) for warning in problem.warnings]
     return Facts([*facts, *more], generic=is_generic(equation))

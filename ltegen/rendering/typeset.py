@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ltegen.algebra import tree
@@ -19,11 +20,12 @@ class Spelling(NamedTuple):
     above: tuple[str, ...]
 
 
+@lru_cache(maxsize=1024)
 def spell(name: str) -> Spelling:
     """Take a name such as ubar, p0, c_s or u^* apart."""
     name, *above = name.split("^")
     name, *below = name.split("_")
-    match = re.fullmatch(r"(.+?)(bar|hat|tilde)?([0-9]*)", name)
+    match = re.fullmatch(r"([A-Za-z].*?)(bar|hat|tilde)?([0-9]*)", name)
     if not match or (match[2] and len(match[1]) > 1 and match[1] not in GREEK):
         return Spelling(name, "", tuple(below), tuple(above))
     return Spelling(match[1], match[2] or "", (*filter(None, [match[3]]), *below), tuple(above))
@@ -31,6 +33,7 @@ def spell(name: str) -> Spelling:
 
 class TypesetPrinter(Printer, ABC):
     def __init__(self, generic: bool = False) -> None:
+        super().__init__()
         self.generic = generic
 
     @abstractmethod
