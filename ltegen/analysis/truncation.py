@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from math import inf
 
 from ltegen import limits
@@ -86,7 +87,7 @@ class _LinesError:
     def _small(self, error: Series, exact: Series, powers: Powers) -> bool:
         """Compare each coefficient with that of the same monomial in the exact solution."""
         sizes = self.jets.formula(exact[powers]).monomials()
-        largest = max((abs(size) for size in sizes.values()), default=0)
+        largest = max([Fraction(0), *map(abs, sizes.values())])
         found = self.jets.formula(error[powers]).monomials().items()
         return all(abs(value) <= self.integrator.tolerance * abs(sizes.get(key, largest)) for key, value in found)
 
@@ -194,8 +195,8 @@ class _TypedError:
                 depth = Depth(*(bound if bound < inf else own for bound, own in zip(depth[:2], leading, strict=False)))
         reach = min(depth.total, depth.dt + (depth.dx if has_space else 0)) - min(map(sum, shifts.values()))
         # A ratio such as dx^4/dt can hide above the leading terms, but not above the width of the stencil.
-        total = max(reach, 1, *(width - 2 for width in self.widths()[1:]))
-        normalised = self.normalised(total)
+        complete = max(reach, 1, *(width - 2 for width in self.widths()[1:]))
+        normalised = self.normalised(complete)
         known = _powers(self.jets, normalised)
         if not finite and depth.total < inf:
             lowest = min(sum(shift) for shift in shifts.values())
@@ -204,7 +205,7 @@ class _TypedError:
         shown = {name: self._shown(name, series, request).truncated(depth) for name, series in normalised.items()}
         windows = {name: depth.shifted(inverse(shift)) for name, shift in shifts.items()}
         window = Depth(*map(min, zip(*windows.values(), strict=True)))
-        accuracy = _accuracy(self.problem.steps, [p for p in known if window.holds(p)], known, window, total)
+        accuracy = _accuracy(self.problem.steps, [p for p in known if window.holds(p)], known, window, complete)
         if not accuracy.consistent:
             accuracy = replace(accuracy, solves=self.typed.solves(), conditions=())
         factors: dict[str, tuple[Powers, Formula]] = {
