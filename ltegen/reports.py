@@ -1,5 +1,6 @@
 """Runs the cases of a job file, and compares two files."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -73,8 +74,8 @@ def report(job: Job) -> Prepared:
 
 def _listing(path: Path) -> Listing:
     text = files.read_text(path)
-    if path.suffix.lower() == ".json" or text.lstrip().startswith('{"') or text.lstrip().startswith('{\n "'):
-        return read_stored(text, path.name)
+    if path.suffix.lower() == ".json" or re.match(r'\s*\{\s*"', text):
+        return read_stored(text, str(path))
     from ltegen.reading.manuscripts import read_manuscript
 
     return read_manuscript(path)

@@ -71,14 +71,14 @@ def compare(first: Listing, second: Listing) -> Comparison:
                 raise
             except InputError as error:
                 reason = str(error).partition("\n")[0].partition(": ")[2] or str(error)
-                skipped.append(f"{listing.name}, {side[index].place}, {side[index].label}: {reason}")
+                skipped.append(f"{listing.file}, {side[index].place}, {side[index].label}: {reason}")
         incomplete |= len(formulas) == 1
         if len(formulas) == 2:
             compared += 1
             differences.append(_difference(rows[0][pair[0]], *formulas))
     matched = [{pair[side] for pair in pairs} for side in (0, 1)]
     unmatched = tuple(
-        f"{listing.name}, {row.place}: {row.label}"
+        f"{listing.file}, {row.place}: {row.label}"
         for listing, side, used in zip(listings, rows, matched, strict=True)
         for index, row in enumerate(side)
         if index not in used

@@ -128,7 +128,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     converge.add_argument(
         "--end", type=float, metavar="T", help="the final time (by default, chosen to keep the runs short)"
     )
-    converge.add_argument("--cells", type=int, default=32, metavar="N", help="the coarsest mesh (default 32)")
+    converge.add_argument("--cells", type=int, metavar="N", help="the coarsest mesh (32, or fewer at high order)")
     converge.add_argument("--dt", type=float, help="the time step on that mesh (by default, from the stability limit)")
     converge.add_argument(
         "--out",

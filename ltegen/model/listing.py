@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import NamedTuple
 
 from ltegen.algebra.series import Depth, Powers
@@ -28,6 +29,10 @@ class Listing:
     skipped: tuple[str, ...] = ()
     depth: Depth | None = None  # a stored result has every non-zero term within this
     numerical: bool = False
+
+    @property
+    def file(self) -> str:
+        return PurePath(self.name).name
 
     def covers(self, row: Row) -> bool:
         return self.depth is not None and self.depth.holds(row.powers) and (self.numerical or not row.numerical)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +26,8 @@ from ltegen.progress import track
 from ltegen.reading.values import read_expression, read_values
 
 COARSE_STEPS, LEVELS, MORE_LEVELS, FEWEST_LEVELS = 16, 5, 7, 4
-CELLS = range(8, 513)
-WORK, MAX_WORK = 3e7, 2e9  # cells times steps in the finest run: by default, and at most
+CELLS, DEFAULT_CELLS = range(8, 513), (32, 16, 8)
+WORK, MAX_WORK = 30_000_000, 2_000_000_000  # cells times steps in the finest run: by default, and at most
 SAFETY, GROWTH = 0.6, 1.01
 
 
@@ -35,7 +35,7 @@ class Settings(NamedTuple):
     values: Sequence[str] = ()
     length: str = "1"
     end: float | None = None
-    cells: int = 32
+    cells: int | None = None
     dt: float | None = None
 
 
@@ -45,7 +45,6 @@ class Study:
     solution: Node
     values: Mapping[str, Node]
     length: float
-    end: float
     power: int  # dt shrinks as dx to this power when both are refined
     verdicts: Sequence[Verdict]
 
@@ -126,50 +125,86 @@ def _predictions(problem: Problem, concrete: Manufactured, power: int) -> dict[s
     return {"space-time": together, "space": accuracy.orders["dx"], "time": accuracy.orders["dt"]}
 
 
-def study(equation: str, solution: str, time: str, space: str, settings: Settings) -> Study:
-    problem, values, parameters = _load(equation, time, space, settings.values)
-    assert problem.space and problem.integrator
-    stencils, form = problem.space, problem.integrator.form
-    exact = read_expression(
-        solution, "the solution", [*problem.equation.constants, *values], *problem.equation.unknowns
-    )
-    own = {name: value for name, value in values.items() if name not in parameters}
-    concrete = manufacture(problem.equation, exact, own)
-    period = read_expression(settings.length, "--length", [])
-    length = float(sample(period)) if set(tree.names(period)) <= {"pi"} else 0.0
-    for option, value in ("--length", length), ("--end", settings.end), ("--dt", settings.dt):
-        if value is not None and not (isfinite(value) and 1e-12 < value < 1e12):
-            raise InputError(f"{option} must be a positive number, from 1e-12 to 1e12.")
-    if settings.cells not in CELLS:
-        raise InputError(f"--cells must be from {CELLS[0]} to {CELLS[-1]}.")
-    power = max(spatial_order(concrete.rate, ("x",)), 1)
-    predicted = _predictions(problem, concrete, power)
-    mesh = Mesh(settings.cells, length, 0.5 * stencils.finite_volume)
-    size = _check_periodic(concrete.solution, length, settings.end or 0.0)
+@dataclass(frozen=True)
+class _Setup:
+    """The coarsest run of a study, from which each refinement starts."""
+
+    problem: Problem
+    concrete: Manufactured
+    mesh: Mesh
+    steps: int
+    end: float
+    power: int
+    size: float
+    automatic: bool  # the time step was not given
+
+    def work(self, levels: int) -> float:
+        return float(self.mesh.cells * self.steps * 2 ** ((self.power + 1) * (levels - 1)))
+
+    def plan(self, refinement: str, levels: int) -> list[tuple[int, float]]:
+        """The cells and the steps of each run."""
+        cells, steps, power = self.mesh.cells, self.steps, self.power
+        if refinement != "time":
+            return [(cells << k, steps << power * (levels - 1 if refinement == "space" else k)) for k in range(levels)]
+        # A coarser mesh allows steps long enough to keep their error above round-off.
+        coarser = 2 if power > 1 and cells >= 32 and steps % 2**power == 0 and self.automatic else 1
+        return [(cells // coarser, steps * 2**level / coarser ** (power - 1)) for level in range(levels + 1)]
+
+    def refine(self, refinement: str, predicted: int | None) -> Verdict:
+        """Run the fewest levels that may do, and the most that are affordable if those leave a doubt."""
+        stencils, integrator = self.problem.space, self.problem.integrator
+        assert stencils and integrator
+        affordable = [n for n in range(LEVELS, MORE_LEVELS + 1) if self.work(n) <= WORK or refinement == "time"]
+        for levels in sorted({*affordable[:1], *affordable[-1:]}) or [FEWEST_LEVELS]:
+            runs = [
+                solver.solve(self.concrete, stencils, integrator.form, self.mesh._replace(cells=n), self.end / k, self.end)
+                for n, k in self.plan(refinement, levels)
+            ]
+            verdict = judge(measure(refinement, runs, stencils.finite_volume), runs, self.size, predicted)
+            if not verdict.undecided:
+                break
+        return verdict
+
+
+def _setup(problem: Problem, concrete: Manufactured, mesh: Mesh, power: int, settings: Settings) -> _Setup:
+    size = _check_periodic(concrete.solution, mesh.length, settings.end or 0.0)
     dt = settings.dt or _stable_step(problem, concrete, mesh, size)
     steps = max(int(np.ceil(settings.end / dt - 1e-9)), 1) if settings.end else COARSE_STEPS
     end = settings.end or steps * dt
-    size = _check_periodic(concrete.solution, length, end)
+    size = _check_periodic(concrete.solution, mesh.length, end)
+    setup = _Setup(problem, concrete, mesh, steps, end, power, size, not settings.dt)
+    limits.check(setup.work(FEWEST_LEVELS), MAX_WORK, "cells times steps in the finest run (lower --end or --cells)")
+    return setup
 
-    def work(levels: int) -> float:
-        return float(mesh.cells * steps * 2 ** ((power + 1) * (levels - 1)))
 
-    limits.check(work(FEWEST_LEVELS), int(MAX_WORK), "cells times steps in the finest run (lower --end or --cells)")
+def _length(settings: Settings) -> float:
+    """Check the settings, and return the length of the domain."""
+    period = read_expression(settings.length, "--length", [])
+    length = float(sample(period)) if set(tree.names(period)) <= {"pi"} else 0.0
+    for option, value in ("--length", length), ("--end", settings.end), ("--dt", settings.dt):
+        if value is not None and not 1e-12 < value < 1e12:
+            raise InputError(f"{option} must be a positive number, from 1e-12 to 1e12.")
+    if settings.cells is not None and settings.cells not in CELLS:
+        raise InputError(f"--cells must be from {CELLS[0]} to {CELLS[-1]}.")
+    return length
 
-    def refine(refinement: str, levels: int) -> Verdict:
-        if refinement == "time":  # a coarser mesh allows steps long enough to keep their error above round-off
-            coarser = 2 if power > 1 and mesh.cells >= 32 and steps % 2**power == 0 and not settings.dt else 1
-            plan = [(mesh.cells // coarser, steps * 2**level / coarser ** (power - 1)) for level in range(levels + 1)]
-        else:
-            plan = [
-                (mesh.cells << k, steps << power * (levels - 1 if refinement == "space" else k)) for k in range(levels)
-            ]
-        runs = [solver.solve(concrete, stencils, form, mesh._replace(cells=n), end / count, end) for n, count in plan]
-        return judge(measure(refinement, runs, stencils.finite_volume), runs, size, predicted[refinement])
 
-    verdicts = []
-    for refinement in track(REFINEMENTS, "Refinements", len(REFINEMENTS)):
-        affordable = [n for n in range(LEVELS, MORE_LEVELS + 1) if work(n) <= WORK or refinement == "time"]
-        verdict = refine(refinement, affordable[0] if affordable else FEWEST_LEVELS)
-        verdicts.append(refine(refinement, affordable[-1]) if verdict.undecided and len(affordable) > 1 else verdict)
-    return Study(problem, exact, values, length, end, power, verdicts)
+def study(equation: str, solution: str, time: str, space: str, settings: Settings) -> Study:
+    problem, values, parameters = _load(equation, time, space, settings.values)
+    assert problem.space
+    known = [*problem.equation.constants, *values]
+    exact = read_expression(solution, "the solution", known, *problem.equation.unknowns)
+    concrete = manufacture(problem.equation, exact, {n: v for n, v in values.items() if n not in parameters})
+    length, shift = _length(settings), 0.5 * problem.space.finite_volume
+    power = max(spatial_order(concrete.rate, ("x",)), 1)
+    predicted = _predictions(problem, concrete, power)
+    setup = cache(lambda cells: _setup(problem, concrete, Mesh(cells, length, shift), power, settings))
+    first, *coarser = [settings.cells or DEFAULT_CELLS[0]] if settings.cells or settings.dt else DEFAULT_CELLS
+
+    def refine(refinement: str) -> Verdict:
+        """A method of high order reaches round-off early, and then starts again from a coarser mesh."""
+        verdict = setup(first).refine(refinement, predicted[refinement])
+        again = (setup(n).refine(refinement, predicted[refinement]) for n in coarser if verdict.status == "round-off")
+        return next((other for other in again if other.observed is not None), verdict)
+
+    return Study(problem, exact, values, length, power, list(map(refine, track(REFINEMENTS, "Refinements", 3))))

@@ -25,7 +25,7 @@ def document(study: Study) -> Document:
     ]
     if study.values:
         facts.append(("Values", listed(Relation(Name(name), value) for name, value in study.values.items())))
-    facts.append(("Domain", [f"periodic on [0, {study.length:.6g}], up to t = {study.end:.4g}"]))
+    facts.append(("Domain", [f"periodic on [0, {study.length:.6g}]"]))
     facts.append(
         ("Refining", ["space and time together keeps ", tree.monomial(("dt", "dx"), (1, -study.power)), " fixed"])
     )
@@ -35,13 +35,14 @@ def document(study: Study) -> Document:
             ["exact" if v.predicted is None else str(v.predicted)],
             ["none" if v.observed is None else f"{v.observed:.2f}"],
             [v.status],
+            [f"{v.end:.3g}"],
         ]
         for v in study.verdicts
     ]
-    header = [[text] for text in ("Refinement", "Predicted", "Observed", "Verdict")]
+    header = [[text] for text in ("Refinement", "Predicted", "Observed", "Verdict", "Final time")]
     blocks: list[Block] = [
         problem_facts(study.problem, facts),
-        Table(["Orders of convergence."], header, rows, [0.3, 0.2, 0.2, 0.3]),
+        Table(["Orders of convergence."], header, rows, [0.26, 0.17, 0.17, 0.24, 0.16]),
     ]
     blocks += [Paragraph([f"In {REFINEMENTS[v.curve.refinement]}: {v.remark}"]) for v in study.verdicts if v.remark]
     limited = study.problem.space and study.problem.space.limited
@@ -56,10 +57,11 @@ def values(study: Study) -> data.Data:
             "observed": v.observed,
             "verdict": v.status,
             "remark": v.remark,
+            "end": v.end,
         }
         for v in study.verdicts
     ]
-    settings = {"solution": plain(study.solution), "length": study.length, "end": study.end}
+    settings = {"solution": plain(study.solution), "length": study.length}
     return data.problem_data("converge", study.problem) | settings | {"refinements": refinements}
 
 

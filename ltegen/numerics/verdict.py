@@ -28,6 +28,10 @@ class Verdict(NamedTuple):
         return [point for point, state in zip(self.curve.points, self.states, strict=True) if state == "used"]
 
     @property
+    def end(self) -> float:
+        return self.runs[0].dt * self.runs[0].steps
+
+    @property
     def undecided(self) -> bool:
         """Whether finer runs might change the verdict."""
         return self.status in ("pre-asymptotic", "differs") and self.states[-1] == "used"
@@ -55,7 +59,10 @@ def judge(curve: Curve, runs: Sequence[Run], size: float, predicted: int | None)
     verdict = Verdict(curve, runs, states, predicted, None, "", "")
     if "blew up" in states:
         finest = runs[max(place for place, state in enumerate(states) if state == "blew up") - len(states)]
-        remark = f"A run blew up ({finest.mesh.cells} cells, dt = {finest.dt:.3g}): the scheme is unstable there."
+        remark = (
+            f"A run blew up ({finest.mesh.cells} cells, dt = {finest.dt:.3g}): the scheme is unstable there. "
+            "Lower --dt, or check that a biased stencil faces the flow."
+        )
         return verdict._replace(status="blew up", remark=remark)
     found = slopes(verdict.usable)
     noise = f"Round-off took over after {len(verdict.usable)} of {len(states)} points. " * ("round-off" in states)

@@ -226,7 +226,7 @@ class _Manuscript:
                 self.table(match.start(), closing + len(f"\\end{{{match[1]}}}"))
             else:
                 self.display(match.end(), closing)
-        return Listing(self.path.name, tuple(self.rows), tuple(self.skipped))
+        return Listing(str(self.path), tuple(self.rows), tuple(self.skipped))
 
     def table(self, start: int, end: int) -> None:
         """pylatexenc gives the rows and cells. The mathematics is masked for it, since it can be very long."""
