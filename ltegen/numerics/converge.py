@@ -157,7 +157,9 @@ class _Setup:
         affordable = [n for n in range(LEVELS, MORE_LEVELS + 1) if self.work(n) <= WORK or refinement == "time"]
         for levels in sorted({*affordable[:1], *affordable[-1:]}) or [FEWEST_LEVELS]:
             runs = [
-                solver.solve(self.concrete, stencils, integrator.form, self.mesh._replace(cells=n), self.end / k, self.end)
+                solver.solve(
+                    self.concrete, stencils, integrator.form, self.mesh._replace(cells=n), self.end / k, self.end
+                )
                 for n, k in self.plan(refinement, levels)
             ]
             verdict = judge(measure(refinement, runs, stencils.finite_volume), runs, self.size, predicted)
