@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 from typing import Any
 
 from ltegen.algebra import tree
@@ -20,9 +20,13 @@ MIXED_READINGS = 3  # with more doubtful divisions than this, they are all read 
 
 
 def _reading(
-    source: Source, equation: Equation | None, assumptions: Sequence[str], wide: Sequence[bool], swap: bool = False
+    source: Source,
+    equation: Equation | None,
+    assumptions: Sequence[str],
+    wide: Sequence[bool],
+    order: Sequence[int] = (),
 ) -> Problem:
-    scheme, outline, _ = read_scheme(source, equation, wide, swap)
+    scheme, outline, _ = read_scheme(source, equation, wide, order)
     scheme = cleared(scheme)
     constants = [
         n for n in tree.names(*scheme.residuals.values()) if n not in {*outline.unknowns, *outline.coordinates, *STEPS}
@@ -73,13 +77,23 @@ def scheme_problem(source: Source, equation: Equation | None, assumptions: Seque
         read = dict.fromkeys(both[not choice] for (_, both), choice in zip(first.divisions, wide, strict=True))
         notes = [f"A division is read as {text}: no other reading is consistent." for text in read]
 
-    *space, time = first.scheme.letters.values()
+    letters = list(first.scheme.letters.values())
     suspect = Problem(first.equation, scheme=first.scheme)
-    if space and (_time_is_first(suspect) if equation is None else not _plausible(source, equation, assumptions, wide)):
-        if _plausible(source, equation, assumptions, wide, True):
+    if len(letters) > 1 and (
+        _time_is_first(suspect) if equation is None else not _plausible(source, equation, assumptions, wide)
+    ):
+        time_first = (*range(1, len(letters)), 0)
+        others = [(*space, len(letters) - 1) for space in permutations(range(len(letters) - 1))][1:]
+        orders = [time_first, *(others if equation else ())]
+        found = {order: p for order in orders if (p := _plausible(source, equation, assumptions, wide, order))}
+        if equation and len(found) == 1:
+            note = "The indices are not in the usual order: no other reading is consistent."
+            return replace(found.popitem()[1], notes=(*notes, note))
+        if time_first in found:
             raise InputError(
-                f"it is ambiguous which index counts time. As written it is {time}, but the scheme makes sense if "
-                f"it is {space[0]}. Put the time index last, or above: u[{','.join([*space[1:], time, space[0]])}] "
-                f"if {space[0]} counts time, and u[{','.join([*space, time])}] if {time} does."
+                f"it is ambiguous which index counts time. As written it is {letters[-1]}, but the scheme makes "
+                f"sense if it is {letters[0]}. Put the time index last, or above: "
+                f"u[{','.join(letters[place] for place in time_first)}] if {letters[0]} counts time, and "
+                f"u[{','.join(letters)}], with the equation given, if {letters[-1]} does."
             )
     return replace(_reading(source, equation, assumptions, wide), notes=tuple(notes))

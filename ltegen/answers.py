@@ -34,7 +34,7 @@ class _Answer(Output):
     def _latex(self, rows: Sequence[Row], labelled: bool) -> str:
         from ltegen.rendering import formats
 
-        block = Block(generic=is_generic(self._result.problem.equation))
+        block = Block(generic=is_generic(self._result.problem))
         return formats.fill("expression", "latex", block=block, rows=rows, labelled=labelled).strip()
 
     def _abridged(self, form: str) -> str:

@@ -10,6 +10,7 @@ from ltegen.errors import InputError, shorten, suggestion
 from ltegen.model import catalogue
 from ltegen.model.families import FAMILIES
 from ltegen.model.integrator import Integrator, RungeKutta
+from ltegen.model.listing import RESULT_FORMAT
 from ltegen.model.problem import Problem
 from ltegen.model.stencil import EDGE_VALUE, FINITE_VOLUMES, STENCILS
 from ltegen.output import Prepared
@@ -35,11 +36,11 @@ def overview() -> Prepared:
         for heading, entries in sections.items()
         for block in (Heading(heading.capitalize()), Facts([(name, [text]) for name, text in entries.items()]))
     ]
-    return Prepared(lambda: Document("The catalogue", blocks), lambda: {"format": data.FORMAT, **sections})
+    return Prepared(lambda: Document("The catalogue", blocks), lambda: {"format": RESULT_FORMAT, **sections})
 
 
 def _entry(title: str, facts: list[Fact], values: data.Data) -> Prepared:
-    return Prepared(lambda: Document(title, [Facts(facts)]), lambda: {"format": data.FORMAT, "name": title, **values})
+    return Prepared(lambda: Document(title, [Facts(facts)]), lambda: {"format": RESULT_FORMAT, "name": title, **values})
 
 
 def _integrator(integrator: Integrator) -> Prepared:

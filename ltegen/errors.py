@@ -19,12 +19,12 @@ class VerificationError(LtegenError):
     """The second route disagrees with the result."""
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """Return a sentence naming the choice nearest to `word`, or nothing."""
     from difflib import get_close_matches
 
     folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word[:80].casefold(), folded, n=1)
+    nearest = get_close_matches(word[:80].casefold(), folded, n=1, cutoff=cutoff)
     return f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""
 
 

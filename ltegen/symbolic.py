@@ -56,6 +56,9 @@ def from_sympy(expression: Any) -> Node:
         letters = tuple(_name(symbol.name) for symbol in expression.variables if symbol.is_Symbol)
         if len(letters) == len(expression.variables):
             return tree.Derivative(from_sympy(expression.expr), letters)
+        call = from_sympy(expression.expr)
+        if isinstance(call, tree.Call) and len(call.arguments) == 1:  # what f(u).diff(x) leaves
+            return tree.Call(call.name + "'" * len(expression.variables), call.arguments)
     kind = type(expression).__name__
     if isinstance(expression, AppliedUndef):
         return tree.Call(_name(kind), tuple(map(from_sympy, expression.args)))

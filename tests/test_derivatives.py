@@ -108,6 +108,17 @@ def test_the_zero_test_honours_relations(zero):
     assert ltegen.time_derivatives(f"u_t = {zero}", 1)["u_t"] == 0
 
 
-@pytest.mark.parametrize("small", ["sqrt(u^2) - u", "sin(u)^2 + cos(u)^2 - 1 + 1e-200", "abs(u - 1000) + u - 1000"])
+@pytest.mark.parametrize(
+    "small",
+    [
+        "sqrt(u^2) - u",
+        "sqrt((u - 1000)^2) + u - 1000",
+        "sin(u)^2 + cos(u)^2 - 1 + 1e-200",
+        "abs(u - 1000) + u - 1000",
+        "1 - tanh(100000*u)^2",
+        "1 - 1/(1 + exp(t - 2000))",
+        "log(u - 1e9)",
+    ],
+)
 def test_the_zero_test_keeps_what_is_not_zero(small):
     assert ltegen.time_derivatives(f"u_t = {small}", 1)["u_t"] != 0

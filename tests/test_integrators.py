@@ -164,3 +164,13 @@ def test_an_inconsistent_tableau(cli):
 
 def test_names_ignore_case():
     assert ltegen.truncation_error("Burgers", "Crank-Nicolson", "CENTRAL2").order == {"dt": 2, "dx": 2}
+
+
+def test_an_implicit_formula_whose_alpha_does_not_sum_to_zero():
+    error = ltegen.truncation_error("ode", "alpha=[1,-1,1]; beta=[0,0,1]")
+    assert (error.consistent, error.to_sympy()) == (False, sym("u"))
+
+
+def test_rounding_does_not_lower_the_order_of_cell_averages():
+    bdf2 = "alpha=[0.33333,-1.33333,1.00001]; beta=[0,0,0.66667]"
+    assert ltegen.truncation_error("advection", bdf2, "ppr").order == {"dt": 2, "dx": 4}

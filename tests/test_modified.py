@@ -94,3 +94,22 @@ def test_a_reader_gets_it_grouped_factored_and_named(cli):
     assert "a*(dx - a*dt)*u_xx/2" in upwind
     assert "is dissipative" in upwind
     assert "is dispersive" in cli("modified", "advection", "--scheme", SCHEMES / "lax-wendroff.txt").words
+    assert "has the sign that amplifies" in cli("modified", "advection", "--time", "euler", "--space", "central2").words
+    assert "and damps" in cli("modified", "u_t + u_x = 0", "--time", "rk4", "--space", "upwind3").words
+
+
+def test_an_update_that_holds_the_time_difference_of_another_unknown():
+    system = "u' = v; v' = -u"
+    scheme = "(u[n+1] - u[n])/dt = v[n]; (v[n+1] - v[n])/dt + (u[n+1] - u[n])/dt = v[n] - u[n]"
+    typed = ltegen.modified_equation(system, scheme=scheme, dt_order=3)
+    assert typed.to_sympy() == ltegen.modified_equation(system, "euler", dt_order=3).to_sympy()
+
+
+def test_a_double_root_has_no_modified_equation():
+    with pytest.raises(ltegen.InputError, match="no modified equation"):
+        ltegen.modified_equation("y' = lambda*y", scheme="y[n+2] - 2*y[n+1] + y[n] = h*(f[n+1] - f[n])")
+
+
+def test_an_inconsistent_scheme_shows_its_leading_term():
+    found = ltegen.modified_equation("advection", scheme="u[j,n+1] = u[j-1,n]")
+    assert same(found.to_sympy(), "-dx/dt*u_x")

@@ -111,3 +111,26 @@ def test_an_implicit_method_typed_has_the_same_modified_equation():
     scheme = "D[j,n] = (u[j+1,n]^2 - u[j-1,n]^2)/(4*dx); u[j,n+1] - u[j,n] + dt*(D[j,n] + D[j,n+1])/2 = 0"
     typed = ltegen.modified_equation("burgers", scheme=scheme, total_order=4)
     assert typed.to_sympy() == ltegen.modified_equation("burgers", "trapezoidal", "central2", total_order=4).to_sympy()
+
+
+def test_kept_time_derivatives_show_the_error_constant():
+    scheme = "y_{n+1} = y_n + h/2(3f_n - f_{n-1})"
+    error = ltegen.truncation_error("y' = f(t,y)", scheme=scheme, keep_time_derivatives=True)
+    assert same(error.to_sympy(), "5*dt**3*y_ttt/12")
+
+
+@pytest.mark.parametrize(
+    ("extra", "ratio"),
+    [("eps*(w[j+1,n] - 2*w[j,n] + w[j-1,n])", {"dt": -1, "dx": 4}), ("dt^4/dx*u[j,n]", {"dt": 3, "dx": -1})],
+)
+def test_a_ratio_above_the_leading_terms_is_found(cli, extra, ratio):
+    scheme = f"w[j,n] = u[j+1,n] - 2*u[j,n] + u[j-1,n]; {UPWIND} - {extra}"
+    assert cli("lte", "advection", "--scheme", scheme, "--format", "json").json["conditions"] == [ratio]
+
+
+def test_a_face_value_of_a_coefficient():
+    update = "u[i,n+1] = u[i,n] + dt/dx^2*({}*(u[i+1,n] - u[i,n]) - {}*(u[i,n] - u[i-1,n]))"
+    defined = "D[i+1/2] = (D[i] + D[i+1])/2; " + update.format("D[i+1/2]", "D[i-1/2]")
+    written = update.format("(D[i] + D[i+1])/2", "(D[i-1] + D[i])/2")
+    first, second = (ltegen.truncation_error("u_t = (D(x)*u_x)_x", scheme=s).to_sympy() for s in (defined, written))
+    assert first == second

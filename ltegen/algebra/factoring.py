@@ -7,8 +7,8 @@ from ltegen.algebra import tree
 from ltegen.algebra.formula import to_formula
 from ltegen.algebra.functions import SeriesEvaluator
 from ltegen.algebra.printing import plain
-from ltegen.algebra.radicals import FACTORED_TERMS, kind_of
-from ltegen.algebra.ring import Kind, Poly, Ring, calculate, fraction
+from ltegen.algebra.radicals import FACTORED_TERMS, factorise, kind_of
+from ltegen.algebra.ring import Kind, Poly, Ring, calculate
 from ltegen.algebra.series import Scale, Series
 from ltegen.algebra.tree import Formula, Node
 from ltegen.algebra.zero_test import tidy
@@ -40,8 +40,7 @@ def factor(node: Node) -> Node:
         if not 1 < len(poly) <= FACTORED_TERMS:
             return to_formula(ring, poly)
         poly, below = _together(ring, poly)
-        content, factors = poly.factor()
-        value = fraction(content)
+        value, factors = factorise(poly)
         ranked: list[tuple[Kind, bool, str, Node]] = []
         for part, multiplicity in factors:
             formula = to_formula(ring, part)

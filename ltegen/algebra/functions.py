@@ -181,7 +181,7 @@ def _sign(scale: Scale, argument: Poly) -> Poly:
     ring = scale.ring
     if not argument:
         return ring.zero
-    content, factors = argument.factor()
+    content, factors = radicals.factorise(argument)
     result = ring.number(1 if content > 0 else -1)
     for factor, multiplicity in factors:
         lone = radicals.lone_variable(ring, factor)

@@ -1,7 +1,7 @@
 """Reciprocals and powers of polynomials, as further variables with their own rules and relations."""
 
 from fractions import Fraction
-from math import floor
+from math import floor, prod
 
 from flint import fmpz
 
@@ -12,7 +12,15 @@ from ltegen.algebra.ring import Kind, Poly, Ring, Variable, as_fraction, exact, 
 from ltegen.algebra.zero_test import tidy
 from ltegen.errors import InputError
 
-FACTORED_TERMS, FACTORED_BITS, RATIONALISED_DEGREE = 200, 80, 6
+FACTORED_TERMS, FACTORED_DEGREE, FACTORED_BITS, RATIONALISED_DEGREE = 200, 200, 80, 36
+
+
+def factorise(poly: Poly) -> tuple[Fraction, list[tuple[Poly, int]]]:
+    """Return the content and the irreducible factors. A polynomial too large to factor quickly stays whole."""
+    if len(poly) > 1 and (len(poly) > FACTORED_TERMS or poly.total_degree() > FACTORED_DEGREE):
+        return Fraction(1), [(poly, 1)]
+    content, factors = poly.factor()
+    return fraction(content), [(factor, int(multiplicity)) for factor, multiplicity in factors]
 
 
 def kind_of(ring: Ring, *polys: Poly) -> Kind:
@@ -54,10 +62,10 @@ def reciprocal(ring: Ring, poly: Poly) -> Poly:
         raise InputError("division by zero.")
     if poly.is_constant():
         return ring.one / poly.leading_coefficient()
-    content, factors = poly.factor() if len(poly) <= FACTORED_TERMS else (exact(1), [(poly, 1)])
-    result = ring.one / content
+    content, factors = factorise(poly)
+    result = ring.number(1 / content)
     for factor, multiplicity in factors:
-        result *= whole_power(ring, _irreducible_reciprocal(ring, factor), int(multiplicity))
+        result *= whole_power(ring, _irreducible_reciprocal(ring, factor), multiplicity)
     return ring.reduce(result)
 
 
@@ -70,7 +78,7 @@ def _irreducible_reciprocal(ring: Ring, poly: Poly) -> Poly:
     if lone and is_root:
         return lone.poly ** (lone.exponent.denominator - 1) * reciprocal(ring, lone.arguments[0])
     if is_root and all(v.kind is Kind.NUMBER and v.independent for v in support):
-        if newest.exponent.denominator <= RATIONALISED_DEGREE:
+        if prod(v.exponent.denominator for v in support) <= RATIONALISED_DEGREE:
             return _rationalised(ring, poly, newest)
     variable = ring.variable(as_node(ring, poly), kind_of(ring, poly), Fraction(-1), related=True)
     if variable.relation is None:

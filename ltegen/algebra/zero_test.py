@@ -2,7 +2,8 @@
 
 Reduction decides it when the variables are otherwise independent. Identities such as sin^2 + cos^2 = 1
 are found by ball arithmetic at random real points: a ball that excludes zero proves a non-zero value, and
-an expression whose ball holds zero at every point, at a thousand bits, is taken as zero.
+an expression whose ball holds zero at every point, at a thousand bits, is taken as zero. Where too few
+points lie in its domain, it is kept.
 """
 
 import random
@@ -15,14 +16,15 @@ from flint import arb, ctx
 from ltegen.algebra.formula import read_factor, split_terms
 from ltegen.algebra.ring import Poly, Ring, Variable, exact
 from ltegen.algebra.tree import PI
-from ltegen.errors import InputError
 
-PRECISION, POINTS, ATTEMPTS = 1024, 12, 400
+PRECISION, POINTS, FEWEST_POINTS, ATTEMPTS = 1024, 40, 12, 400
+MAGNITUDES = (1, 1, 1, 1, 4, 0.125, 256, 1e-6, 1e6)
+SATURATING, SATURATION = ("exp", "sinh", "cosh", "tanh"), 50  # past this, 1 - tanh^2 would pass for zero
 Terms = list[tuple[Fraction, list[str]]]
 
 
 def elementary(function: str, argument: arb) -> arb:
-    value: arb = argument.sgn() if function == "sign" else getattr(argument, function)()
+    value: arb = getattr(argument, function)()
     return value
 
 
@@ -46,11 +48,13 @@ class _Point:
             return arb(generator.choice((-1, 1)))
         if variable.operation:
             first, *others = (self.total(split_terms(argument)) for argument in variable.arguments)
+            if variable.operation in SATURATING and not abs(first) < SATURATION:
+                return arb.nan()
             return first ** others[0] if variable.operation == "power" else elementary(variable.operation, first)
         if variable.base == PI:
             return arb.pi()
         sign = generator.choice((-1, 1)) if self.seed % 2 else 1
-        return arb(sign * generator.uniform(0.1, 1)) * generator.choice((1, 1, 4, 0.125, 256))
+        return arb(sign * generator.uniform(0.1, 1)) * generator.choice(MAGNITUDES)
 
     def total(self, terms: Iterable[tuple[Fraction, list[str]]]) -> arb:
         total = arb(0)
@@ -75,7 +79,7 @@ def _vanishes(terms: Terms, points: list[_Point]) -> bool:
             zeros += 1
             if zeros == POINTS:
                 return True
-    raise InputError("an expression has no real value: a root or logarithm of a negative number, or a pole.")
+    return zeros >= FEWEST_POINTS
 
 
 def bound_variables(ring: Ring, variables: Iterable[Variable]) -> set[Variable]:

@@ -72,7 +72,7 @@ def compare(first: Listing, second: Listing) -> Comparison:
             except InputError as error:
                 reason = str(error).partition("\n")[0].partition(": ")[2] or str(error)
                 skipped.append(f"{listing.file}, {side[index].place}, {side[index].label}: {reason}")
-        incomplete |= len(formulas) == 1
+        incomplete |= len(formulas) < 2 and texts[0] != texts[1]
         if len(formulas) == 2:
             compared += 1
             differences.append(_difference(rows[0][pair[0]], *formulas))

@@ -8,6 +8,7 @@ from ltegen.algebra.factoring import factor
 from ltegen.algebra.series import Powers
 from ltegen.algebra.tree import Derivative, Formula, Node, monomial
 from ltegen.analysis.results import Expansion, Term
+from ltegen.model.equation import spatial_order
 
 FACTORED_RESULT = 2_000  # a result with more terms than this is left as it is
 
@@ -20,8 +21,8 @@ def normalised_powers(result: Expansion, term: Term) -> Powers:
 
 def is_rounding(result: Expansion, term: Term) -> bool:
     """Whether a term is there only because the method's coefficients are rounded."""
-    dt, *space = normalised_powers(result, term)
-    return dt in result.accuracy.negligible and not any(space) and not (result.modified and dt == 0)
+    powers = normalised_powers(result, term)
+    return powers in result.accuracy.negligible and not (result.modified and not any(powers))
 
 
 def by_derivative(result: Expansion, unknown: str) -> list[Node]:
@@ -64,7 +65,7 @@ def _is_condition(node: Node, varying: set[str]) -> bool:
     return bool(names) and not names & varying
 
 
-def leading_character(result: Expansion) -> tuple[Node, str] | None:
+def leading_character(result: Expansion) -> tuple[Node | None, str] | None:
     """Return the highest derivative in the leading error, and whether it dissipates or disperses."""
     equation, accuracy = result.problem.equation, result.accuracy
     errors: Sequence[Term] = [t for t in result.terms if any(t.powers) and not is_rounding(result, t)]
@@ -72,10 +73,24 @@ def leading_character(result: Expansion) -> tuple[Node, str] | None:
         return None
     degrees = [result.weights[0] * t.powers[0] + result.weights[1] * sum(t.powers[1:]) for t in errors]
     leading = [term for term, degree in zip(errors, degrees, strict=True) if degree == min(degrees)]
-    factors = [f for term in leading for f in term.coefficient.factors if isinstance(f.base, Derivative)]
-    orders = [len(base.letters) for base, _ in factors if isinstance(base, Derivative)]
-    highest = [f for f, order in zip(factors, orders, strict=True) if order == max(orders)]
-    if not highest or max(orders) < 2 or any(f.exponent != 1 for f in highest):
+    monomials = [pair for term in leading for pair in term.coefficient.monomials().items()]
+    jets = {f: len(f.base.letters) for factors, _ in monomials for f in factors if isinstance(f.base, Derivative)}
+    top = max(jets.values(), default=0)
+    highest = [factor for factor, order in jets.items() if order == top]
+    if top < 2 or any(factor.exponent != 1 for factor in highest):
         return None
     (evolution,) = equation.unknowns.values()
-    return highest[0].base, "dissipative" if (max(orders) - evolution.order) % 2 else "dispersive"
+    dissipative = {(order - evolution.order) % 2 == 1 for order in jets.values() if order > 2}
+    if len(dissipative) > 1 and spatial_order(evolution.rate, equation.space) > evolution.order:
+        return None, "both dissipative and dispersive"
+    if (top - evolution.order) % 2 == 0:
+        return highest[0].base, "dispersive"
+    # The sign is plain where every other factor is a square.
+    signs = {
+        value * (-1) ** (top // 2) < 0 if all(f in highest or f.exponent % 2 == 0 for f in factors) else None
+        for factors, value in monomials
+        if set(factors) & set(highest)
+    }
+    sign = signs.pop() if len(signs) == len(equation.space) == evolution.order == 1 else None
+    effect = {True: "damps", False: "has the sign that amplifies", None: "damps or amplifies by its sign"}[sign]
+    return highest[0].base, f"dissipative, and {effect}"

@@ -20,6 +20,10 @@ from ltegen.errors import InputError
 from ltegen.model.equation import Equation
 
 
+class ArgumentError(InputError):
+    """An unspecified function is evaluated away from its declared arguments."""
+
+
 def unknown_of(variable: Variable) -> tuple[str, tuple[str, ...]] | None:
     """Return the name and the letters of a variable that is an unknown or a derivative of one."""
     if variable.kind is not Kind.UNKNOWN or variable.operation:
@@ -89,7 +93,7 @@ class Jets:
         for given, declared in zip(node.arguments or function.arguments, function.arguments, strict=True):
             base, increment = functions.split(evaluate(given))
             if tidy(self.ring, base - self.exact(declared)):
-                raise InputError(
+                raise ArgumentError(
                     f"an argument of {readable(Call(node.name, function.arguments))} tends to "
                     f"{readable(to_formula(self.ring, base))}, not to {readable(declared)}. "
                     f"If a product is meant, write {node.name}[j]*(...)."

@@ -9,7 +9,8 @@ from ltegen.algebra.functions import SeriesEvaluator
 from ltegen.algebra.ring import Kind, Poly, exact
 from ltegen.algebra.series import Depth, Powers, Scale, Series, inverse
 from ltegen.algebra.tree import Call, Derivative, Name, Node
-from ltegen.analysis.jets import Flow, Jets
+from ltegen.analysis.jets import ArgumentError, Flow, Jets
+from ltegen.errors import InputError
 from ltegen.model.integrator import Multistep, RungeKutta
 from ltegen.model.problem import Problem
 from ltegen.model.stencil import EDGE_VALUE, FLUX_DIFFERENCE, Stencil
@@ -43,10 +44,9 @@ class Lines:
             }
             return self._averages(values) if self.finite_volume else values
 
-        ahead, form = level(1), self.form
-        return ahead, self._runge_kutta(form, level(0)) if isinstance(form, RungeKutta) else self._multistep(
-            form, level
-        )
+        if isinstance(self.form, RungeKutta):
+            return level(1), self._runge_kutta(self.form, level(0))
+        return level(1), self._multistep(self.form, level)
 
     def rate_factor(self) -> Poly:
         """The number by which one step multiplies dt*u_t."""
@@ -70,7 +70,13 @@ class Lines:
             if b != tree.ZERO:
                 parts.append((tree.divide(b, newest), self._increment(state, tree.number(offset))))
         start, weight = self._combine(parts), tree.divide(form.beta[-1], newest)
-        return start if form.explicit else self._solve(start, [[weight]], [weight], [tree.ONE])
+        try:
+            return start if form.explicit else self._solve(start, [[weight]], [weight], [tree.ONE])
+        except ArgumentError:
+            raise InputError(
+                "alpha does not sum to zero, so the method is inconsistent, and the equation has no expansion at "
+                "its new level. If the coefficients are rounded, give them as fractions."
+            ) from None
 
     def _combine(self, parts: Sequence[tuple[Node, State]]) -> State:
         scaled = [(self.jets.exact(weight), state) for weight, state in parts if weight != tree.ZERO]

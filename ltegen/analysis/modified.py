@@ -27,11 +27,12 @@ WEIGHTS: tuple[Weights, ...] = ((1, 1), (2, 1), (1, 2), (3, 2), (3, 1), (4, 1), 
 NONE = "the scheme has no modified equation, because it does not tend to an equation for the time derivative."
 
 
-def _solve(jets: Jets, scale: Scale, defects: Defects, total: int) -> dict[str, Series]:
+def _solve(jets: Jets, scale: Scale, defects: Defects, total: int, sweeps: int) -> dict[str, Series]:
+    """With more than one sweep for each degree, the last must find that no defect is left."""
     rates: dict[Powers, dict[str, Poly]] = {scale.origin: dict(jets.rates)}
     parts = {scale.origin: jets.time}
-    sweeps = max(total, 1) + 1
-    for degree in track(range(sweeps), "Modified equation", sweeps):
+
+    def sweep(degree: int) -> bool:
         changed = set()
         for name, defect in defects(parts, degree).items():
             for powers, poly in defect.tidied().terms.items():
@@ -40,7 +41,13 @@ def _solve(jets: Jets, scale: Scale, defects: Defects, total: int) -> dict[str, 
                 terms = rates.setdefault(powers, dict.fromkeys(jets.rates, jets.ring.zero))
                 terms[name] = terms[name] - poly
                 changed.add(powers)
-        parts |= {powers: jets.in_time(dict(rates[powers]), leading=not any(powers)) for powers in changed}
+        parts.update({powers: jets.in_time(dict(rates[powers]), leading=not any(powers)) for powers in changed})
+        return bool(changed)
+
+    degrees = max(total, 1) + 1
+    for degree in track(range(degrees), "Modified equation", degrees):
+        if all(sweep(degree) for _ in range(sweeps)) and sweeps > 1:
+            raise InputError("the updates share time differences; solve the scheme for one of them in each update.")
     return {name: Series(scale, {p: terms[name] for p, terms in rates.items()}) for name in jets.rates}
 
 
@@ -70,7 +77,9 @@ def modified_equation(problem: Problem, request: Request) -> Expansion:
         window, shown_weights = depth, (1, 1)
         if weights != (1, 1) and automatic:
             dt, *dx = (order or 0 for order in error.accuracy.orders.values())
-            window, shown_weights = Depth(total=max(weights[0] * dt, weights[1] * max(dx))), weights
+            degrees = (weights[0] * t.powers[0] + weights[1] * sum(t.powers[1:]) for t in error.terms if any(t.powers))
+            leading = max(weights[0] * dt, weights[1] * max(dx), min(degrees, default=0))
+            window, shown_weights = Depth(total=leading), weights
         total = weights[0] * window.dt + weights[1] * window.dx
         total = min(total, window.total) if shown_weights == weights else total
         if total == inf:
@@ -88,7 +97,9 @@ def modified_equation(problem: Problem, request: Request) -> Expansion:
                 raise InputError(NONE)
             return lines.defects(parts)
 
-        found = terms_of(jets, _solve(jets, Scale(ring, problem.steps, weights=weights), defects, int(total)))
+        # A typed update may hold the time difference of another unknown, which takes a sweep to pass on.
+        sweeps = len(equation.unknowns) + 1 if typed else 1
+        found = terms_of(jets, _solve(jets, Scale(ring, problem.steps, weights=weights), defects, int(total), sweeps))
         return replace(
             error,
             modified=True,

@@ -38,10 +38,10 @@ class Accuracy:
     dominant: tuple[Powers, ...]
     conditions: tuple[Powers, ...] = ()
     solves: tuple[Relation, ...] = ()
-    # For rounded coefficients: the tolerance, the order without it, and the powers of dt that it excuses.
+    # For rounded coefficients: the tolerance, the order without it, and the normalised powers that it excuses.
     tolerance: Fraction = Fraction(0)
     exact_order: int | None = None
-    negligible: frozenset[int] = frozenset()
+    negligible: frozenset[Powers] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The local truncation error, and the depth that shows its leading terms."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
@@ -8,7 +8,7 @@ from math import inf
 from ltegen import limits
 from ltegen.algebra import tree
 from ltegen.algebra.formula import to_formula
-from ltegen.algebra.ring import Ring, calculate
+from ltegen.algebra.ring import Poly, Ring, calculate
 from ltegen.algebra.series import Depth, Powers, Series, inverse
 from ltegen.algebra.tree import Formula
 from ltegen.analysis import orders
@@ -20,6 +20,7 @@ from ltegen.model.integrator import Multistep
 from ltegen.model.problem import Problem
 
 SPARE_ORDERS = 4  # how far past a stencil's own order a vanishing error is followed
+PROBED_WIDTH = 11  # dx^k/dt is looked for up to k = 10
 
 
 def truncation_error(problem: Problem, request: Request) -> Expansion:
@@ -76,13 +77,13 @@ class _LinesError:
         self.origin = (0,) * len(problem.steps)
         self.dt = (1, *self.origin[1:])
 
-    def step(self, depth: Depth) -> tuple[dict[str, Series], Mapping[str, Series], set[int]]:
-        """Return the error, the numerical solution, and the powers of dt at which the error is only rounding."""
+    def step(self, depth: Depth) -> tuple[dict[str, Series], Mapping[str, Series], set[Powers]]:
+        """Return the error, the numerical solution, and the powers at which the error is only rounding."""
         exact, numerical = Lines(self.jets, self.problem, depth).exact_and_numerical({self.origin: self.jets.time})
         error = {name: exact[name] - numerical[name] for name in exact}
-        pure = {p for series in error.values() for p in series.terms if not any(p[1:])}
-        rounded = pure if self.integrator.tolerance else ()
-        return (error, numerical, {p[0] for p in rounded if all(self._small(error[u], exact[u], p) for u in error)})
+        rounded = {p for series in exact.values() for p in series.terms if self.integrator.tolerance}
+        rounded &= {p for series in error.values() for p in series.terms}
+        return error, numerical, {p for p in rounded if all(self._small(error[u], exact[u], p) for u in error)}
 
     def _small(self, error: Series, exact: Series, powers: Powers) -> bool:
         """Compare each coefficient with that of the same monomial in the exact solution."""
@@ -93,7 +94,12 @@ class _LinesError:
 
     def significant(self, depth: Depth) -> list[Powers]:
         error, _, rounding = self.step(depth)
-        return [p for p in _powers(self.jets, error) if any(p[1:]) or p[0] not in rounding]
+        return [p for p in _powers(self.jets, error) if p not in rounding]
+
+    def _drift(self) -> Poly:
+        """The sum of a multistep formula's alpha. Unless it is zero, the new level does not tend to u."""
+        form = self.integrator.form
+        return self.jets.finish(self.jets.exact(tree.add(form.alpha if isinstance(form, Multistep) else ())))
 
     def leading_dt(self) -> int:
         form = self.integrator.form
@@ -112,15 +118,18 @@ class _LinesError:
         divisor = self.dt if request.normalize else self.origin
         depth, finite = _asked(request, self.problem.space is not None)
         depth = depth.shifted(divisor)
-        if not finite:
+        drifts = not self.integrator.tolerance and not self.integrator.form.explicit and bool(self._drift())
+        if drifts and not finite:
+            depth = Depth(0, 0, 0)
+        elif not finite:
             dt = self.leading_dt() if request.dt is None else depth.dt
             dx = self.leading_dx() if request.dx is None else depth.dx
             depth = Depth(dt, dx, max(dt, dx + 1) if request.dt is request.dx is None else inf)
         # Consistency is decided by the terms through dt, whatever depth was asked for.
-        deep = Depth(max(depth.dt, 1), depth.dx, max(depth.total, 1))
+        deep = depth if drifts else Depth(max(depth.dt, 1), depth.dx, max(depth.total, 1))
         error, numerical, rounding = self.step(deep)
         found = terms_of(self.jets, error)
-        known = [term.powers for term in found if any(term.powers[1:]) or term.powers[0] not in rounding]
+        known = [term.powers for term in found if term.powers not in rounding]
         window = depth.shifted(inverse(self.dt))
         normalised = [_shifted(powers, self.dt) for powers in known]
         seen = [powers for powers in normalised if window.holds(powers)]
@@ -128,9 +137,9 @@ class _LinesError:
         accuracy = _accuracy(self.problem.steps, seen, normalised, window, complete)
         accuracy = replace(accuracy, consistent=not any(p[0] <= 1 and not any(p[1:]) for p in known), conditions=())
         if rounding:
-            negligible = frozenset(power - 1 for power in rounding)
+            negligible = frozenset(_shifted(powers, self.dt) for powers in rounding)
             tolerance = self.integrator.tolerance
-            accuracy = replace(accuracy, tolerance=tolerance, exact_order=min(negligible), negligible=negligible)
+            accuracy = replace(accuracy, tolerance=tolerance, exact_order=min(negligible)[0], negligible=negligible)
         if not accuracy.consistent:
             accuracy = replace(accuracy, solves=self._solves(error))
         shown = depth.shifted(inverse(divisor))
@@ -162,15 +171,31 @@ class _TypedError:
     def normalised(self, total: float) -> dict[str, Series]:
         return {name: self.typed.scaled(name, factor, self.parts, total) for name, factor in self.factors.items()}
 
-    def widths(self) -> list[int]:
-        """The number of distinct offsets that were typed along each step."""
-        indices = {i for node in tree.walk(*self.scheme.statements) if isinstance(node, tree.At) for i in node.indices}
+    def widths(self, nodes: Iterable[tree.Node]) -> list[int]:
+        """The number of distinct offsets along each step."""
+        indices = {i for node in tree.walk(*nodes) if isinstance(node, tree.At) for i in node.indices}
         steps = self.scheme.steps
         return [len({i.offset for i in indices if steps[i.axis] == step}) for step in self.problem.steps]
 
+    def ratio_degree(self, reach: float) -> float:
+        """Raise `reach` to the degree at which a ratio such as dx^4/dt can hide above the leading terms."""
+        levels, *across = self.widths(self.scheme.residuals.values())
+        if not across:
+            return reach
+        raised = [
+            n for n in tree.walk(*self.scheme.statements) if isinstance(n, tree.Power) and n.base == tree.Name("dt")
+        ]
+        reach = max(reach, levels - 2, *(int(tree.rational(node.exponent) or 0) - 1 for node in raised))
+        width = min(max(across), PROBED_WIDTH)
+        if width - 2 > reach:  # with dt as heavy as the stencil is wide, only the terms over dt are formed
+            for name, factor in self.factors.items():
+                probe = self.typed.scaled(name, factor, self.parts, -1, (width, 1))
+                reach = max(reach, min(map(sum, _powers(self.jets, {name: probe})), default=0))
+        return reach
+
     def search(self) -> tuple[int, int, int]:
         """Return the leading power of dt, that of the space steps, and the degree that shows them all."""
-        levels, *across = self.widths()
+        levels, *across = self.widths(self.scheme.statements)
         caps = [min(max(limits.SEARCH - 4, 2 * levels), limits.DEPTH), *(width + SPARE_ORDERS for width in across)]
         for total in range(1, limits.DEPTH + 1):
             powers = _powers(self.jets, self.normalised(total))
@@ -194,8 +219,7 @@ class _TypedError:
             else:
                 depth = Depth(*(bound if bound < inf else own for bound, own in zip(depth[:2], leading, strict=False)))
         reach = min(depth.total, depth.dt + (depth.dx if has_space else 0)) - min(map(sum, shifts.values()))
-        # A ratio such as dx^4/dt can hide above the leading terms, but not above the width of the stencil.
-        complete = max(reach, 1, *(width - 2 for width in self.widths()[1:]))
+        complete = self.ratio_degree(max(reach, 1))
         normalised = self.normalised(complete)
         known = _powers(self.jets, normalised)
         if not finite and depth.total < inf:

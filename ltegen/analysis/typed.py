@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ltegen import limits
 from ltegen.algebra import radicals, tree
 from ltegen.algebra.derivation import Derivation
-from ltegen.algebra.factoring import expand
+from ltegen.algebra.factoring import expand, factor
 from ltegen.algebra.formula import to_formula
 from ltegen.algebra.functions import SeriesEvaluator
 from ltegen.algebra.ring import Poly, Ring, calculate
@@ -111,6 +111,8 @@ class Typed:
                 if (slope := tidy(ring, poly.derivative(variable.slot)))
             ]
         first = min(found, key=lambda item: (item.order != order, item.powers[0], sum(item.powers), -item.order))
+        # A double root at 1 brings a higher derivative into the same term, and that one leads.
+        first = max((item for item in found if item.powers == first.powers), key=lambda item: item.order)
         if self.time_orders(first.coefficient).get(name, 0) >= first.order:
             raise InputError(f"the scheme is not linear in the time derivative of {name}.")
         return first
@@ -149,7 +151,7 @@ class Typed:
         for name in self.jets.equation.unknowns:
             relation, series = self.limit(name)
             growing = [powers for powers in series.terms if any(powers) and max(powers) <= 0]
-            ratios = [powers for powers in conditions(series.terms) if sum(powers) <= 0]
+            ratios = [powers for powers in conditions(series.terms) if sum(powers) <= 0 or not relation.right]
             if ratios:
                 more = (
                     tree.Product((tree.monomial(self.scheme.step_names, p), to_formula(self.jets.ring, -series[p])))
@@ -157,7 +159,7 @@ class Typed:
                 )
                 relation = Relation(relation.left, expand(tree.add([relation.right, *more])))
             if growing:
-                relation = Relation(to_formula(self.jets.ring, series[min(growing, key=sum)]), tree.ZERO)
+                relation = Relation(factor(to_formula(self.jets.ring, series[min(growing, key=sum)])), tree.ZERO)
             relations.append(relation)
         return tuple(relations)
 

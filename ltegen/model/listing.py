@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ltegen.algebra.series import Depth, Powers
 from ltegen.algebra.tree import Node
 
+RESULT_FORMAT = 1
+
 
 class Row(NamedTuple):
     """`keys` are the names that the label gives the formula. The formula is read only if it has a partner."""

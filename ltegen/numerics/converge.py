@@ -25,7 +25,7 @@ from ltegen.numerics.verdict import Verdict, judge
 from ltegen.progress import track
 from ltegen.reading.values import read_expression, read_values
 
-COARSE_STEPS, LEVELS, MORE_LEVELS, FEWEST_LEVELS = 16, 5, 7, 4
+COARSE_STEPS, LEVELS, MORE_LEVELS, FEWEST_LEVELS = 16, 5, 8, 4
 CELLS, DEFAULT_CELLS = range(8, 513), (32, 16, 8)
 WORK, MAX_WORK = 30_000_000, 2_000_000_000  # cells times steps in the finest run: by default, and at most
 SAFETY, GROWTH = 0.6, 1.01
@@ -169,14 +169,13 @@ class _Setup:
 
 
 def _setup(problem: Problem, concrete: Manufactured, mesh: Mesh, power: int, settings: Settings) -> _Setup:
-    size = _check_periodic(concrete.solution, mesh.length, settings.end or 0.0)
+    size = _check_periodic(concrete.solution, mesh.length, 0.0)
     dt = settings.dt or _stable_step(problem, concrete, mesh, size)
     steps = max(int(np.ceil(settings.end / dt - 1e-9)), 1) if settings.end else COARSE_STEPS
     end = settings.end or steps * dt
-    size = _check_periodic(concrete.solution, mesh.length, end)
     setup = _Setup(problem, concrete, mesh, steps, end, power, size, not settings.dt)
     limits.check(setup.work(FEWEST_LEVELS), MAX_WORK, "cells times steps in the finest run (lower --end or --cells)")
-    return setup
+    return replace(setup, size=_check_periodic(concrete.solution, mesh.length, end))
 
 
 def _length(settings: Settings) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 from ltegen.algebra import tree
 from ltegen.algebra.printing import readable
@@ -84,4 +85,8 @@ def assume(equation: Equation, texts: Sequence[str], constants: Sequence[str] = 
             if first is not second and first.implies(second.name, second.letters):
                 if second.value != (first.value if first.letters == second.letters else tree.ZERO):
                     raise InputError(f"the assumptions about {first.name} contradict each other.")
+    try:
+        TopologicalSorter({a.name: tree.names(a.value) for a in assumptions}).prepare()
+    except CycleError as cycle:
+        raise InputError(f"the assumptions define {cycle.args[1][0]} in terms of itself.") from None
     return replace(equation, assumptions=assumptions)

@@ -1,4 +1,4 @@
-"""Reads a differential equation or a system, and solves it for its time derivatives."""
+"""Reads a differential equation or a system."""
 
 import re
 from collections import deque
@@ -8,12 +8,13 @@ from dataclasses import replace
 from ltegen import limits
 from ltegen.algebra import tree
 from ltegen.algebra.printing import readable
-from ltegen.algebra.tree import ONE, ZERO, Call, Derivative, Name, Node
+from ltegen.algebra.tree import Call, Derivative, Name, Node
 from ltegen.errors import InputError, shorten
-from ltegen.model.equation import SPACE, STEPS, Equation, Evolution, Function
+from ltegen.model.equation import SPACE, STEPS, Equation, Function
 from ltegen.model.names import GREEK
 from ltegen.reading import grammar
 from ltegen.reading.differentials import Differential
+from ltegen.reading.evolutions import solve_for_rates
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.interpreter import Interpreter
 from ltegen.reading.source import Source
@@ -83,6 +84,8 @@ class EquationReader(Interpreter):
         self.unknowns, self.time, self.called = unknowns, time, called
         self.coordinates = [c for c in COORDINATES if c not in unknowns and (time == "t" or c == time)]
         self.subscripted: set[str] = set()  # constants such as a_x and a_y
+        self.partial = False  # derivatives are written as subscripts, or with a curly d
+        self.products: set[str] = set()  # unknowns such as hu, whose powers are in doubt
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
         word = item.word
@@ -91,6 +94,12 @@ class EquationReader(Interpreter):
             if rest != word and set(rest) <= set(self.coordinates):
                 readings = (f"{unknown}_{rest} for the derivative", f"{'*'.join([unknown, *rest])} for the product")
                 raise self.ambiguous(item.position, f"'{word}'", *readings)
+        if word in self.products and any(script.kind in ("^", "**") for script in item.scripts):
+            readings = (
+                f"({word})^2 for the square of the unknown {word}",
+                f"({word})^2/{word[0]} for {word[0]}*{word[1:]}^2",
+            )
+            raise self.ambiguous(item.position, f"this power of '{word}'", *readings)
         if word in STEPS:
             return [word]
         scripted = any(s.kind == "'" or (s.kind == "_" and not self.decoration(word, s)) for s in item.scripts)
@@ -101,8 +110,10 @@ class EquationReader(Interpreter):
         if f"{name}_{text}" not in self.subscripted:
             if re.fullmatch("[txyz]+", text) or (name in self.called and partial_letters(self.called[name], text)):
                 return ""
-            if name in self.unknowns and script.kind == "_" and text.isalpha() and set(text) & set("txyz"):
-                raise self.fail(script.position, f"'{text}' is not a list of the coordinates t, x, y and z.")
+            if name in self.unknowns and script.kind == "_" and text.isalpha() and self.partial:
+                if len(set(text) - set(COORDINATES)) == 1 or text in GREEK:
+                    readings = "a derivative with the coordinates t, x, y and z", f"a constant as {name}0"
+                    raise self.ambiguous(script.position, f"{name}_{text}", *readings)
         return super().decoration(name, script)
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
@@ -159,9 +170,10 @@ def _find_unknowns(source: Source, surveyed: Sequence[tree.Relation], time: str)
         rates = [n for n in rates if not (isinstance(n.operand, Call) and _holds(n.operand, rates))]
         found = [name for name in map(_subject, rates) if name and name not in unknowns]
         if not found:
+            advice = "Give a product such as h*u a name of its own." if rates else "Write one as u_t or y'."
             raise InputError(
-                f"{source.origin} cannot be solved for a time derivative: in {shorten(readable(relation))} no "
-                "new unknown has one. Write it as in u_t = ..., and give a product such as h*u a name of its own."
+                f"{source.origin} cannot be solved for a time derivative: in its statement {len(unknowns) + 1} no "
+                f"new unknown has one. {advice}{' Leave out initial and boundary conditions.' * bool(unknowns)}"
             )
         unknowns.append(min(found, key=lambda name: name in called))
     return unknowns
@@ -190,52 +202,6 @@ def _find_functions(source: Source, surveyed: Sequence[tree.Relation], unknowns:
     return found
 
 
-def _solve(node: Node, target: Node) -> tuple[Node, Node]:
-    """Write a tree as weight*target + rest, leaving the space derivatives as they were typed."""
-    if node == target:
-        return ONE, ZERO
-    if target not in tree.walk(node):
-        return ZERO, node
-    match node:
-        case tree.Sum(terms):
-            weights, rests = zip(*(_solve(term, target) for term in terms), strict=True)
-            return tree.add(weights), tree.add(rests)
-        case tree.Negative(operand):
-            weight, rest = _solve(operand, target)
-            return tree.negate(weight), tree.negate(rest)
-        case tree.Quotient(above, below) if target not in tree.walk(below):
-            weight, rest = _solve(above, target)
-            return tree.divide(weight, below), tree.divide(rest, below)
-        case tree.Product(factors):
-            others = [factor for factor in factors if target not in tree.walk(factor)]
-            if len(others) == len(factors) - 1:
-                weight, rest = _solve(next(f for f in factors if f not in others), target)
-                return tree.multiply([*others, weight]), tree.multiply([*others, rest])
-    raise InputError(f"the equation cannot be solved for {readable(target)}, which must enter linearly.")
-
-
-def _evolutions(relations: Sequence[tree.Relation], unknowns: Sequence[str], time: str) -> dict[str, Evolution]:
-    evolutions = {}
-    for unknown, relation in zip(unknowns, relations, strict=True):
-        own = [n for n in tree.walk(relation) if isinstance(n, Derivative) and n.operand == Name(unknown)]
-        order = max((node.letters.count(time) for node in own), default=0)
-        target = tree.jet(unknown, time * order)
-        weight, rest = _solve(tree.subtract(relation.left, relation.right), target)
-        if not order or weight == ZERO:
-            raise InputError(f"the equation cannot be solved for a time derivative of {unknown} alone.")
-        evolutions[unknown] = Evolution(order, tree.divide(tree.negate(rest), weight), weight)
-    for unknown, evolution in evolutions.items():
-        for node in tree.walk(evolution.rate):
-            if isinstance(node, Derivative) and time in node.letters:
-                other = evolutions.get(node.operand.name) if isinstance(node.operand, Name) else None
-                if other is None or node.letters.count(time) >= other.order:
-                    raise InputError(
-                        f"the equation cannot be solved for {unknown}_{time * evolution.order}, "
-                        f"because it also holds {shorten(readable(node))}."
-                    )
-    return evolutions
-
-
 def _sibling_constants(surveyed: Sequence[tree.Relation], fields: Iterable[str]) -> set[str]:
     """Find constants such as a_x and a_y: one name, never bare, with two or more coordinates below it."""
     nodes = list(tree.walk(*surveyed))
@@ -249,36 +215,58 @@ def _sibling_constants(surveyed: Sequence[tree.Relation], fields: Iterable[str])
     }
 
 
+def _doubtful_products(surveyed: Sequence[tree.Relation], unknowns: Sequence[str]) -> set[str]:
+    """Beside an unknown h, hu^2 is the square of the unknown hu only if something is divided by h."""
+    nodes = list(tree.walk(*surveyed))
+    below = [n.denominator for n in nodes if isinstance(n, tree.Quotient)]
+    below += [n.base for n in nodes if isinstance(n, tree.Power) and (tree.rational(n.exponent) or 0) < 0]
+    factors = set(unknowns) - set(tree.names(*below))
+    return {name for name in unknowns if len(name) == 2 and name[0] in factors and name.isalpha()}
+
+
+def _declared(source: Source, relations: Sequence[tree.Relation], taken: Sequence[str]) -> dict[str, Function]:
+    functions: dict[str, Function] = {}
+    calls = [node for node in tree.walk(*relations) if isinstance(node, Call)]
+    for call in (call for call in calls if call.arguments):
+        declared = functions.setdefault(call.name, declare(call.name, call.arguments, taken)).arguments
+        if declared != call.arguments:
+            both = " and ".join(shorten(readable(Call(call.name, a)), 40) for a in (declared, call.arguments))
+            raise InputError(f"{source.origin} has both {both}; a function keeps the same arguments throughout.")
+    for name in {call.name for call in calls} - set(functions):
+        raise InputError(f"{source.origin}: it is not clear what the arguments of {name} are.")
+    return functions
+
+
 def read_equation(source: Source) -> Equation:
     parsed = grammar.parse(source)
     survey = _Survey(source)
     surveyed = [survey.relation(statement) for statement in parsed]
     letters = {c for node in tree.walk(*surveyed) if isinstance(node, Derivative) for c in node.letters}
     unknowns = _find_unknowns(source, surveyed, "x" if survey.ordinary == {"x"} and "t" not in letters else "t")
-    mentioned = {*letters, *tree.names(*surveyed)} - set(unknowns)
-    time = "x" if "x" in mentioned and "t" not in mentioned and ("x" not in letters or survey.ordinary) else "t"
-    if "t" in unknowns and time == "t":
-        raise InputError("t is the time, and cannot be an unknown.")
-
     calls = _find_functions(source, surveyed, unknowns)
     taken = [*unknowns, *tree.names(*surveyed)]
-    reader = EquationReader(source, unknowns, time, {n: declare(n, c.arguments, taken) for n, c in calls.items()})
-    reader.subscripted = _sibling_constants(surveyed, [*unknowns, *calls])
-    relations = tuple(reader.relation(statement) for statement in parsed)
 
-    functions: dict[str, Function] = {}
-    for call in tree.walk(*relations):
-        if isinstance(call, Call) and call.arguments:
-            function = functions.setdefault(call.name, declare(call.name, call.arguments, taken))
-            if function.arguments != call.arguments:
-                both = " and ".join(
-                    shorten(readable(Call(call.name, a)), 40) for a in (function.arguments, call.arguments)
-                )
-                raise InputError(f"{source.origin} has both {both}; a function keeps the same arguments throughout.")
-    for call in tree.walk(*relations):
-        if isinstance(call, Call) and call.name not in functions:
-            raise InputError(f"{source.origin}: it is not clear what the arguments of {call.name} are.")
+    def read(time: str) -> tuple[EquationReader, tuple[tree.Relation, ...]]:
+        reader = EquationReader(source, unknowns, time, {n: declare(n, c.arguments, taken) for n, c in calls.items()})
+        reader.subscripted = _sibling_constants(surveyed, [*unknowns, *calls])
+        reader.partial = "t" in letters and not survey.ordinary
+        reader.products = _doubtful_products(surveyed, unknowns)
+        return reader, tuple(reader.relation(statement) for statement in parsed)
+
+    def is_in_x(relations: Sequence[tree.Relation]) -> bool:
+        """Whether this is an ODE in x, as y' = x*y is."""
+        mentioned = {*letters, *tree.names(*relations)} - set(unknowns)
+        return "x" in mentioned and "t" not in mentioned and ("x" not in letters or bool(survey.ordinary))
+
+    # The x of y' = 2xy shows only once the words are split.
+    time = "x" if is_in_x(surveyed) or is_in_x(read("t")[1]) else "t"
+    if "t" in unknowns and time == "t":
+        raise InputError("t is the time, and cannot be an unknown.")
+    reader, relations = read(time)
+    names = tree.names(*relations)
+    for name in (name for name in names if re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names):
+        raise InputError(f"{source.origin} has both {name} and {name.replace('_', '')}; use one spelling.")
     axes = {c for node in tree.walk(*relations) if isinstance(node, Derivative) for c in node.letters} - {time}
-    notes = [*reader.notes, *(f"{name} is read as a constant." for name in sorted(reader.subscripted))]
-    evolutions = _evolutions(relations, unknowns, time)
+    notes = [*reader.notes, *["x is the independent variable, and dt is its step."] * (time == "x")]
+    functions, evolutions = _declared(source, relations, taken), solve_for_rates(relations, unknowns, time)
     return Equation(relations, evolutions, functions, time, tuple(sorted(axes)), notes=tuple(notes))

@@ -1,6 +1,7 @@
 """Reads a printed formula or label, in which every subscripted letter is a plain symbol."""
 
 import re
+from collections.abc import Sequence
 
 from ltegen import limits
 from ltegen.algebra import tree
@@ -9,15 +10,18 @@ from ltegen.algebra.printing import plain
 from ltegen.algebra.tree import Name, Node
 from ltegen.errors import InputError
 from ltegen.model.equation import STEPS
-from ltegen.reading.grammar import Item, Script, lone_items, spelled
+from ltegen.reading.grammar import Group, Item, Script, lone_items, spelled
 from ltegen.reading.interpreter import Interpreter, single_phrase
 from ltegen.reading.source import Source
 
 LETTERS = "huvwxyzt"  # the order of the letters in a derivative
+CALLED = ("f", "F", "O")  # any other name before a bracket is a factor
 
 
 class _Reader(Interpreter):
     """With `generic`, v and w_k are the paper's names for the space derivatives of u."""
+
+    remainders = True
 
     def __init__(self, source: Source, generic: bool) -> None:
         super().__init__(source)
@@ -32,6 +36,12 @@ class _Reader(Interpreter):
         if group and len(group.parts) == 1 and spelled(group.parts[0]):
             return f"^({spelled(group.parts[0])})"
         return super().decoration(name, script)
+
+    def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
+        return len(group.parts) > 1 or (name in CALLED and not scripts)
+
+    def call(self, name: str, group: Group) -> Node:
+        return tree.Call(name, tuple(expand(self.phrase(part)) for part in group.parts))
 
     def name(self, name: str, position: int) -> Node:
         name, raised, label = name.partition("^")
@@ -60,6 +70,6 @@ def label_key(text: str, latex: bool, generic: bool) -> str:
     return re.sub(r"\\[,;:! ]|\\(?:left|right|text|mathrm|mathcal)\b|[\s{}$]", "", text)
 
 
-def is_generic(text: str) -> bool:
+def has_paper_notation(text: str) -> bool:
     """Whether a text is about the generic PDE, and so uses the paper's v and w_k."""
     return bool(re.search(r"(?<![A-Za-z])F\s*\}?\s*_\s*\{?\s*[uxt]*v", text))

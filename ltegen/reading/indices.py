@@ -76,6 +76,7 @@ def find_letters(source: Source, statements: Sequence[Statement], taken: Collect
         return [*(letter for letter in lowered if letter != raised[0]), raised[0]]
     if not moving & set(lowered):
         raise InputError(
-            f"{source.origin} has no grid values at two time levels. Write them as u[j,n+1] or u_j^{{n+1}}."
+            f"{source.origin} has no grid values at two time levels. Write them with an index letter, as in "
+            "y[n+1] or u[j,n+1], or in braces, as in y_{n+1} or u_j^{n+1}."
         )
     return list(dict.fromkeys(lowered))

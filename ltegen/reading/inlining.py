@@ -43,7 +43,7 @@ class Inliner:
         literal: bool,
     ) -> None:
         self.equation, self.functions, self.letters, self.literal = equation, functions, letters, literal
-        self.named: dict[str, Definition] = {}
+        self.named: dict[str, list[Definition]] = {}
         self.macros: dict[str, Relation] = {}
         self.levels: dict[str, list[Definition]] = {name: [] for name in equation.unknowns}
         self.end = len(definitions)
@@ -52,14 +52,17 @@ class Inliner:
         for place, relation in enumerate(definitions):
             name, definition = (name_of(relation.left), Definition(place, offsets_of(relation.left), relation.right))
             is_macro = isinstance(relation.left, Call)
-            if name in (self.macros if is_macro else self.named):
+            if name in self.macros or any(
+                other.offsets == definition.offsets or set(other.offsets) != set(definition.offsets)
+                for other in self.named.get(name, ())
+            ):
                 raise InputError(f"the scheme defines {name} twice; give each stage a name of its own.")
             if is_macro:
                 self.macros[name] = relation
             elif name in self.levels:
                 self.levels[name].append(definition)
             else:
-                self.named[name] = definition
+                self.named.setdefault(name, []).append(definition)
 
     def residual(self, update: Relation) -> Node:
         origin = (Fraction(0),) * len(self.letters)
@@ -81,11 +84,7 @@ class Inliner:
     def _inline(self, node: Node, point: Point, horizon: int) -> Node:
         name = name_of(node)
         if name in self.named and isinstance(node.operand if isinstance(node, At) else node, Name):
-            definition, offsets = self.named[name], offsets_of(node)
-            if definition.offsets and not set(offsets) <= set(definition.offsets):
-                raise InputError(f"{readable(node)} has an index that the definition of {name} does not have.")
-            shift = {axis: offset - definition.offsets.get(axis, 0) for axis, offset in offsets.items()}
-            return self._expand(name, definition.body, self._moved(point, shift), horizon)
+            return self._defined(node, point, horizon)
         match node:
             case At(operand):
                 return self.inline(operand, self._moved(point, offsets_of(node)), horizon)
@@ -99,6 +98,21 @@ class Inliner:
                 return self._rate(operand, letters, point, horizon)
         return tree.rebuild(node, lambda child: self.inline(child, point, horizon))
 
+    def _defined(self, node: Node, point: Point, horizon: int) -> Node:
+        """Use the definition with these very indices, or else shift the only one."""
+        name, offsets = name_of(node), offsets_of(node)
+        definitions = self.named[name]
+        definition = next((d for d in definitions if d.offsets == offsets), definitions[0])
+        shift = {axis: offset - definition.offsets.get(axis, 0) for axis, offset in offsets.items()}
+        if name in self.functions and any(offset.denominator > 1 for offset in shift.values()):
+            return self.inline(At(Call(name), node.indices) if isinstance(node, At) else Call(name), point, horizon)
+        if len(definitions) > 1 and definition.offsets != offsets:
+            raise InputError(f"{name} is defined at several points, but not as {readable(node)}.")
+        indexed = {axis for inner in tree.walk(definition.body) for axis in offsets_of(inner)}
+        if set(offsets) - set(definition.offsets) and (definition.offsets or any(shift.get(a) for a in indexed)):
+            raise InputError(f"{readable(node)} has an index that the definition of {name} does not have.")
+        return self._expand(f"{name} {definition.place}", definition.body, self._moved(point, shift), horizon)
+
     def _moved(self, point: Point, shift: Mapping[str, Fraction]) -> Point:
         return tuple(offset + shift.get(axis, 0) for axis, offset in zip(self.letters, point, strict=True))
 
@@ -109,7 +123,7 @@ class Inliner:
         label = f"{name} {horizon}"
         if label in self.active:
             raise InputError(
-                f"{name} is defined in terms of itself. Stages must be explicit; give a tableau to --time."
+                f"{name.split()[0]} is defined in terms of itself. Stages must be explicit; give a tableau to --time."
             )
         self.active.append(label)
         result = self.inline(body, point, horizon)
@@ -173,7 +187,18 @@ class Inliner:
             raise InputError(
                 f"{shorten(readable(call))} does not have the arguments of {readable(Call(name, declared))}."
             )
-        return Call(name, tuple(self.inline(argument, point, horizon) for argument in arguments), call.partial)
+        values = tuple(self.inline(argument, point, horizon) for argument in arguments)
+        return self._as_derivative(Call(name, values, call.partial))
+
+    def _as_derivative(self, call: Call) -> Node:
+        """In the literal form of a scheme for y' = f(t,y), f on the solution is y'."""
+        declared, first = self.functions[call.name].arguments, call.arguments[0]
+        if self.literal and not call.partial and isinstance(first, At):
+            for unknown, evolution in self.equation.unknowns.items():
+                if self._explicit(evolution.rate) == Call(call.name, declared):
+                    if call.arguments == tuple(At(argument, first.indices) for argument in declared):
+                        return At(tree.jet(unknown, self.equation.time * evolution.order), first.indices)
+        return call
 
     def _right_side(self, call: Call, point: Point, horizon: int) -> Node:
         """An f that the ODE does not name stands for its right side."""
@@ -198,7 +223,7 @@ class Inliner:
         """Return the unknown or coordinate of which an argument is a value: the first outside a function."""
         if isinstance(node, Name):
             if node.name in self.named and node.name not in seen:
-                return self.role(self.named[node.name].body, (*seen, node.name))
+                return self.role(self.named[node.name][0].body, (*seen, node.name))
             return node.name if node.name in (*self.levels, *self.equation.coordinates) else ""
         inner = () if isinstance(node, Call | Derivative) else tree.children(node)
         return next(filter(None, (self.role(child, seen) for child in inner)), "")

@@ -32,6 +32,7 @@ class Interpreter:
     """Reads arithmetic, the usual functions and constants."""
 
     ordinary_derivatives = False
+    remainders = False  # whether O(...) may occur
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -133,6 +134,8 @@ class Interpreter:
         if not name:
             return self._scripted(self._atom(item.atom), item.scripts, queue)
         group = queue[0].group("(") if queue else None
+        if group and name == "O" and not self.remainders:
+            raise self.fail(position, "leave out the O(...) term: it is what ltegen works out.")
         if group and name in UNSUPPORTED:
             raise self.fail(position, f"the function {name} is not supported.")
         if group and name == "diff" and len(group.parts) > 1:
@@ -260,6 +263,15 @@ class Interpreter:
     def _exponent(self, script: Script, queue: deque[Item]) -> Node:
         if spelled(script.value).isalpha() and not self.source.latex and queue and queue[0].group("("):
             raise self.fail(script.position, "it is ambiguous how far this exponent reaches. Put it in brackets.")
+        inner = grammar.lone_items(script.value)
+        group = inner[0].group("(") if len(inner) == 1 and not inner[0].scripts else None
+        if (
+            group
+            and self.source.text.startswith("^{", script.position)
+            and "".join(map(spelled, group.parts)).isdigit()
+        ):
+            readings = "a power without brackets", "a derivative with primes", "a statement that defines this stage"
+            raise self.ambiguous(script.position, "this superscript", *readings)
         exponent = self.phrase(script.value)
         value = tree.rational(exponent)
         return exponent if value is None else tree.Number(value)
@@ -280,6 +292,9 @@ class Interpreter:
         if len(pieces) == 1 or any(piece.isdigit() for piece in pieces):
             return [word]
         strangers = [piece for piece in pieces if piece not in known and piece not in GREEK]
+        if pieces[0] in KNOWN and strangers == pieces[:1] and not source.latex:
+            call = f"{pieces[0]}({'*'.join(pieces[1:])}) for the function"
+            raise self.ambiguous(item.position, f"'{word}'", call, "another name for a constant")
         if scripted and pieces[-1] in fields and len(strangers) <= 1:
             return pieces
         if not source.explicit_products and (source.latex or not strangers):

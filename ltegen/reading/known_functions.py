@@ -11,29 +11,8 @@ _ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 # Well-known names that must not pass for unspecified functions.
 UNSUPPORTED = frozenset(
-    [
-        "erf",
-        "erfc",
-        "asinh",
-        "acosh",
-        "atanh",
-        "atan2",
-        "log2",
-        "log10",
-        "floor",
-        "ceil",
-        "round",
-        "mod",
-        "minmod",
-        "Heaviside",
-        "heaviside",
-        "div",
-        "grad",
-        "curl",
-        "laplacian",
-        "Integral",
-        "integrate",
-    ]
+    "erf erfc asinh acosh atanh atan2 log2 log10 floor ceil round mod minmod Heaviside heaviside "
+    "div grad curl laplacian Integral integrate".split()
 )
 
 

@@ -13,10 +13,10 @@ from pylatexenc.macrospec import EnvironmentSpec, MacroSpec
 from ltegen import files, limits
 from ltegen.errors import InputError, LimitError, shorten
 from ltegen.model.listing import Listing, Row
-from ltegen.reading.formulas import is_generic, label_key, read_formula
+from ltegen.reading.formulas import has_paper_notation, label_key, read_formula
 
 TABLES = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{{", "longtable": "[{", "supertabular": "{"}
-DISPLAYS = ("equation", "align", "gather", "multline", "eqnarray", "flalign", "displaymath", "dmath")
+DISPLAYS = ("equation", "align", "gather", "multline", "eqnarray", "flalign", "displaymath", "dmath", "alignat")
 BOXES = {
     "parbox": "[{{",
     "colorbox": "[{{",
@@ -186,7 +186,17 @@ def _clean(text: str) -> str:
         " ",
         text,
     )
-    return " ".join(text.split()).rstrip(" .,;")
+    text = " ".join(re.sub(r"\\(?:[,;:! ]|q?quad\b)|~", " ", text).split()).rstrip(" .,;")
+    return re.sub(r"\+ ?\\[cl]?dots$", "", text).rstrip()
+
+
+def _clauses(line: str) -> list[str]:
+    """Split a line that holds several equations side by side."""
+    if len(_split(line, "=")) < 3:
+        return [line]
+    cells = _split(line, "&")
+    pairs = ["&".join(cells[i : i + 2]) for i in range(0, len(cells), 2)] if len(cells) > 3 else [line]
+    return [clause for pair in pairs for clause in _split(pair, r"\\q?quad\b|,(?![^()]*\))")]
 
 
 class _Manuscript:
@@ -201,7 +211,7 @@ class _Manuscript:
             start += len(line) + 1
         self.text = "\n".join(pieces)
         self.macros = _Macros(self.text)
-        self.generic = is_generic(self.text) or is_generic(
+        self.generic = has_paper_notation(self.text) or has_paper_notation(
             " ".join(
                 self.macros.expand(f"\\{name}_v")
                 for name, (count, _) in self.macros.bodies.items()
@@ -215,15 +225,16 @@ class _Manuscript:
 
     def read(self) -> Listing:
         names = "|".join([*map(re.escape, TABLES), *(rf"{name}\*?" for name in DISPLAYS)])
-        opening, cursor = re.compile(rf"\\begin\s*\{{({names})\}}|(?<!\\)\\\["), 0
+        opening, cursor = re.compile(rf"\\begin\s*\{{({names})\}}|(?<!\\)\\\[|(?<![\\$])\$\$"), 0
         while match := opening.search(self.text, cursor):
-            closing = self.text.find(f"\\end{{{match[1]}}}" if match[1] else "\\]", match.end())
+            ending = f"\\end{{{match[1]}}}" if match[1] else match[0].replace("[", "]")
+            closing = self.text.find(ending, match.end())
             if closing < 0:
                 self.skipped.append(f"{self.path.name}, {self.place(match.start())}: {match[0]} is never closed.")
                 break
-            cursor = closing + 1
+            cursor = closing + len(ending)
             if match[1] in TABLES:
-                self.table(match.start(), closing + len(f"\\end{{{match[1]}}}"))
+                self.table(match.start(), cursor)
             else:
                 self.display(match.end(), closing)
         return Listing(str(self.path), tuple(self.rows), tuple(self.skipped))
@@ -265,19 +276,25 @@ class _Manuscript:
             )
 
     def display(self, start: int, end: int) -> None:
-        body = re.sub(r"\\(begin|end)\{(split|aligned)\}", lambda match: " " * len(match[0]), self.text[start:end])
+        body = re.sub(
+            r"^\{\d+\}|\\(begin|end)\{(split|aligned)\}", lambda match: " " * len(match[0]), self.text[start:end]
+        )
         statements: list[tuple[int, str]] = []
         for line in _split(body, r"\\\\"):
-            if statements and ("=" not in line or _clean(line).startswith(("=", "+", "-"))):
-                statements[-1] = statements[-1][0], f"{statements[-1][1]} {line}"
-            else:
-                statements.append((start + len(line) - len(line.lstrip()), line))
+            for clause in _clauses(line):
+                if statements and ("=" not in clause or _clean(clause).startswith(("=", "+", "-"))):
+                    statements[-1] = statements[-1][0], f"{statements[-1][1]} {clause}"
+                else:
+                    statements.append((start + len(line) - len(line.lstrip()), clause))
             start += len(line) + 2
         for position, statement in statements:
             sides = _split(_split(_clean(statement), r"\\neq?\b")[0], "=")
             formula, *aliases = _split(sides[-1], r"\\equiv\b")
             if len(sides) > 1 and sides[0].strip():
                 self.add(position, [" \\equiv ".join([sides[0], *aliases])], formula, False)
+                self.skipped += [f"{self.path.name}, {self.place(position)}: the middle of a chain of equations."] * (
+                    len(sides) > 2
+                )
             else:
                 self.skipped.append(
                     f"{self.path.name}, {self.place(position)}: a display without a label and a formula."

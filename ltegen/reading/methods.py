@@ -70,6 +70,8 @@ class _Reader:
                 raise source.error(statement.position, "expected a line such as b=[1/2, 1/2].")
             if key in self.lists or key in self.abbreviations:
                 raise source.error(statement.position, f"{key} is given twice.")
+            if key in tree.names(*self.abbreviations.values()):
+                raise source.error(statement.position, f"{key} is used before this definition; move it up.")
             group = _list(statement.sides[1])
             if group and key not in KEYS:
                 raise source.error(statement.position, f"a method has no list '{key}'; it has {', '.join(KEYS)}.")
@@ -77,6 +79,8 @@ class _Reader:
                 self.lists[key] = group
             else:
                 self.abbreviations[key] = self.entry(statement.sides[1])
+                if key in tree.names(self.abbreviations[key]):
+                    raise source.error(statement.position, f"{key} is defined in terms of itself.")
         if self.abbreviations.pop("format", tree.number(FORMAT)) != tree.number(FORMAT):
             raise InputError(f"{source.origin} is not in format {FORMAT}; a newer ltegen may read it.")
 

@@ -77,7 +77,7 @@ class SchemeReader(Interpreter):
         context = self.context
         if not context.strict:
             return [item.word]
-        stems = {re.split("[_^]", name)[0] for name in (*context.defined, *context.constants)}
+        stems = {re.split("[_^]", name)[0] for name in (*context.defined, *context.constants, *context.aliases)}
         known = {*context.fields, *stems, *context.coordinates, *context.aliases, *STEPS}
         scripted = bool(item.scripts) or bool(following and following.group("[("))
         for unknown in context.unknowns if item.word not in known else ():
@@ -97,7 +97,7 @@ class SchemeReader(Interpreter):
             label = f"^({spelled(group.parts[0])})" if group and len(group.parts) == 1 else f"^{text}"
             labels = text.isalpha() or (group is not None and label != "^()")
             return label if text in MARKS or (labels and (self.defining or name + label in context.defined)) else ""
-        if f"{name}_{text}" not in {*context.defined, *context.constants}:
+        if f"{name}_{text}" not in {*context.defined, *context.constants, *context.aliases}:
             varies = name in context.unknowns or name in context.functions or name in RIGHT_SIDES
             if text.isalpha() and (varies or re.fullmatch("[txyz]+", text)) and not self.defining:
                 return ""
@@ -138,8 +138,9 @@ class SchemeReader(Interpreter):
         context = self.context
         if not context.strict or name in context.defined - set(context.unknowns):
             return Name(name)
-        if name in context.unknowns:
-            return Name(context.unknowns[name])
+        if renamed := {**context.aliases, **context.unknowns}.get(name):
+            self.notes.update({f"{name} is read as {renamed}.": None} if renamed != name else {})
+            return Name(renamed)
         if name in context.functions or name in context.called:
             return Call(name)
         if name in context.axes and name not in context.constants | context.coordinates:
@@ -147,10 +148,22 @@ class SchemeReader(Interpreter):
                 position, f"{name} is an index, and cannot also be a value; write t[n] or x[j] for a point."
             )
         if "^" in name:
-            raise self.fail(position, f"{name} is not defined.{suggestion(name, context.defined)}")
-        spelling = {constant.replace("_", ""): constant for constant in context.constants}
-        name = name if name in context.constants else spelling.get(name.replace("_", ""), name)
-        return Name(context.aliases.get(name, name))
+            return self._at_stage(name, position)
+        spelling = {known.replace("_", ""): known for known in (*context.constants, *context.defined)}
+        return Name(name if name in context.constants else spelling.get(name.replace("_", ""), name))
+
+    def _at_stage(self, name: str, position: int) -> Node:
+        """Read f^* as the function f of the stage u^*."""
+        context, (stem, _, mark) = self.context, name.partition("^")
+        stages = {own: Name(f"{typed}^{mark}") for typed, own in context.unknowns.items()}
+        stages = {unknown: stage for unknown, stage in stages.items() if stage.name in context.defined}
+        arguments = context.functions[stem].arguments if stem in context.functions else ()
+        if stages and arguments and all(isinstance(argument, Name) for argument in arguments):
+            return Call(stem, tuple(tree.substitute(argument, stages) for argument in arguments))
+        hint = suggestion(name, context.defined)
+        if stages and stem in context.fields:
+            hint = f" Write it with its arguments, as in {stem}({next(iter(stages.values())).name})."
+        raise self.fail(position, f"{name} is not defined.{hint}")
 
     def at(self, node: Node, indices: tuple[Index, ...], position: int) -> Node:
         context = self.context
@@ -158,6 +171,13 @@ class SchemeReader(Interpreter):
             if node.name not in {*context.unknowns.values(), *context.defined, *context.coordinates}:
                 advice = f"Define it in a statement of its own, or write it as {node.name}(x) in the equation."
                 raise self.fail(position, f"{node.name} has an index, but is not an unknown or a function. {advice}")
+            missing = [letter for letter, axis in context.axes.items() if axis not in {i.axis for i in indices}]
+            if missing and node.name in context.unknowns.values():
+                self.notes[f"Where {node.name} has no index {missing[0]}, it is taken at {missing[0]}."] = None
+        if context.strict and isinstance(node, Call) and any("^" in name for name in tree.names(node)):
+            if context.time in tree.names(node) and context.time not in {index.axis for index in indices}:
+                raise self.fail(position, f"give this value of {node.name} a time index.")
+            return tree.rebuild(node, lambda argument: At(argument, indices))
         return At(node, indices)
 
     def differentiate(self, node: Node, letters: str, position: int, subscript: bool = False) -> Node:
@@ -165,6 +185,11 @@ class SchemeReader(Interpreter):
         if not context.strict:
             return Derivative(node, tuple(letters))
         function = context.functions.get(node.name) if isinstance(node, Call) else None
+        if isinstance(node, Call) and letters == "'" and not node.arguments and len(context.coordinates) == 1:
+            for unknown in context.unknowns.values():
+                if not function or unknown in function.letters:
+                    readings = f"{unknown}'' for the total derivative", f"{node.name}_{unknown} for the partial one"
+                    raise self.ambiguous(position, f"{node.name}'", *readings)
         if isinstance(node, Call) and function and subscript and (partial := partial_letters(function, letters)):
             return with_partial(node, function, partial)
         if isinstance(node, Call) and subscript and not function:

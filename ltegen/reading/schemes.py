@@ -10,6 +10,7 @@ from ltegen.algebra.printing import readable
 from ltegen.algebra.tree import ZERO, At, Call, Derivative, Name, Node, Relation
 from ltegen.errors import InputError
 from ltegen.model.equation import SPACE, STEPS, Equation, Evolution, Function
+from ltegen.model.names import GREEK
 from ltegen.model.scheme import Scheme
 from ltegen.reading import grammar
 from ltegen.reading.equations import declare
@@ -83,12 +84,28 @@ def _axes(letters: Sequence[str], equation: Equation | None, time: str) -> dict[
     return {**dict(zip(space, axes, strict=False)), last: time}
 
 
-def _step_aliases(context: Context, mentioned: Sequence[str], is_pde: bool) -> dict[str, str]:
-    """Unless they name something else, h and k are steps."""
+def _subscripted(surveyed: Sequence[Relation]) -> list[str]:
+    return [readable(n) for n in tree.walk(*surveyed) if isinstance(n, Derivative) and isinstance(n.operand, Name)]
+
+
+def _step_aliases(context: Context, mentioned: Sequence[str], is_pde: bool, given: bool) -> dict[str, str]:
+    """Find the steps among h, k, tau and their kin. With the equation `given`, h and k can be nothing else."""
     taken = {*context.constants, *context.defined, *context.fields, *context.axes, *context.unknowns.values()}
-    aliases = {"h": "dx", "k": "dt"} if is_pde else {"h": "dt", "dx": "dt"}
-    if not is_pde and not {"h", "dt", "dx"} & (set(mentioned) - taken):
-        aliases["k"] = "dt"
+    free = [name for name in mentioned if name not in taken]
+    aliases = {f"{stem}{axis}": f"d{axis}" for stem in ("D", "h", "h_") for axis in context.coordinates if is_pde}
+    aliases |= {"Dt": "dt"} if is_pde else {"Dt": "dt", "dx": "dt"}
+    found = {aliases[name] for name in free if name in aliases}
+    found |= {step for step in STEPS if any(step in name for name in free)}
+    letters = {letter for name in free if name not in {*GREEK, *aliases} for letter in name}
+    wanted = (
+        {"tau": ["dt"], "k": ["dt", "dy"], "h": ["dx", "dt"]} if is_pde else {"h": ["dt"], "k": ["dt"], "tau": ["dt"]}
+    )
+    for name, steps in wanted.items():
+        if name not in taken and (name in free or name in letters):
+            missing = [step for step in steps if step not in found and (step != "dy" or "y" in context.coordinates)]
+            if missing or (given and name != "tau" and (is_pde or name == "h")):
+                aliases[name] = (missing or steps)[0]
+                found |= {aliases[name]} if name in free else set()
     if not is_pde:  # the independent variable of an ODE may be called x or t
         aliases["x" if context.time == "t" else "t"] = context.time
     return {name: step for name, step in aliases.items() if name not in taken}
@@ -146,12 +163,12 @@ def _outline(context: Context) -> Equation:
 
 
 def _survey(
-    source: Source, parsed: Sequence[grammar.Statement], equation: Equation | None, swap: bool
+    source: Source, parsed: Sequence[grammar.Statement], equation: Equation | None, order: Sequence[int]
 ) -> tuple[Context, list[str]]:
     """Read the scheme leniently to learn what its names stand for, and what each statement defines."""
     constants = set(equation.constants if equation else ())
     letters = find_letters(source, parsed, constants)
-    letters = [*letters[1:], letters[0]] if swap else letters
+    letters = [letters[place] for place in order] or letters
     words = {item.word for s in parsed for side in s.sides for run in grammar.runs(side) for item in run}
     time = equation.time if equation else "x" if len(letters) == 1 and "x" in words and "t" not in words else "t"
     context = Context(_axes(letters, equation, time), time, constants, dict(equation.functions if equation else {}))
@@ -178,8 +195,11 @@ def _survey(
         varying = {*context.unknowns, *context.stages}
         if any(isinstance(n, At) or name_of(n) in varying for n in tree.walk(relation)) and name in context.defined:
             context.stages.add(name)
+    calls = [node.name for node in tree.walk(*surveyed) if isinstance(node, Call)]
     is_pde = len(letters) > 1 or bool(equation and equation.space)
-    context.aliases = _step_aliases(context, tree.names(*surveyed), is_pde)
+    context.aliases = _step_aliases(
+        context, [*tree.names(*surveyed), *_subscripted(surveyed), *calls], is_pde, bool(equation)
+    )
     for call in tree.walk(*surveyed):
         if isinstance(call, Call) and call.name not in {*context.unknowns, *context.functions}:
             stem = call.name[-1] if call.name[:-1] in (*context.aliases, "dt") else call.name
@@ -227,14 +247,19 @@ def _steps(
         steps[axis] = "dx" if shared else f"d{axis}"
         notes += [f"d{axis} does not appear, so the step in {axis} is dx."] if shared else []
     for step in sorted(used - set(steps.values())):
-        raise InputError(f"the scheme has the step {step}, but no index along {step[1]}. Write u[j,n], with time last.")
+        raise InputError(
+            f"the scheme has the step {step}, but no index along {step[1]}. Write u[j,n], with time last, "
+            "or give a semi-discrete scheme by --time and --space."
+        )
     return steps, notes
 
 
-def read_scheme(source: Source, equation: Equation | None, wide: Sequence[bool] = (), swap: bool = False) -> Reading:
-    """Read a scheme. `wide` settles its doubtful divisions; with `swap` the first index counts time."""
+def read_scheme(
+    source: Source, equation: Equation | None, wide: Sequence[bool] = (), order: Sequence[int] = ()
+) -> Reading:
+    """Read a scheme. `wide` settles its doubtful divisions; `order` rearranges its indices."""
     parsed = grammar.parse(source)
-    context, heads = _survey(source, parsed, equation, swap)
+    context, heads = _survey(source, parsed, equation, order)
     reader = SchemeReader(source, context, wide)
     relations = tuple(reader.relation(statement) for statement in parsed)
     outline = equation or _outline(context)
@@ -252,9 +277,6 @@ def read_scheme(source: Source, equation: Equation | None, wide: Sequence[bool] 
     residuals, literal = ({u: inliner.residual(relations[at]) for u, at in updates.items()} for inliner in inliners)
     steps, shared = _steps(outline, letters, list(residuals.values()))
 
-    words = {item.word for s in parsed for side in s.sides for run in grammar.runs(side) for item in run}
-    renamed = {**context.aliases, **context.unknowns}
-    notes += [f"{old} is read as {new}." for old, new in renamed.items() if old != new and old in words]
     notes = list(dict.fromkeys([*reader.notes, *notes, *shared]))
     scheme = Scheme(relations, residuals, literal, steps, letters, functions, tuple(notes))
     return Reading(scheme, replace(outline, functions=functions), reader.divisions)

@@ -12,10 +12,9 @@ from ltegen.algebra.series import Depth
 from ltegen.algebra.tree import monomial
 from ltegen.errors import InputError
 from ltegen.model.equation import STEPS
-from ltegen.model.listing import Listing, Row
-from ltegen.reading.formulas import is_generic, label_key, read_formula
+from ltegen.model.listing import RESULT_FORMAT, Listing, Row
+from ltegen.reading.formulas import has_paper_notation, label_key, read_formula
 
-FORMAT = 1
 _read = partial(read_formula, latex=False, generic=False)
 
 
@@ -38,7 +37,7 @@ def _terms(data: dict[str, Any], key: str, name: str, generic: bool) -> Iterator
         powers = tuple(_field(given, step, int, f"{name}, {where}") if step in given else 0 for step in STEPS)
         limits.check(max(map(abs, powers)), limits.EXPONENT, f"a power in {name}")
         steps = monomial(STEPS, powers)
-        prefix = (f"{term['unknown']}: " if several else "") + ("numerical " if key == "numerical" else "")
+        prefix = f"{term['unknown']}hat: " if key == "numerical" else f"{term['unknown']}: " * several
         keys = [prefix.replace(" ", "") + label_key(plain(steps), False, generic)]
         if powers[0] > 0 and not any(powers[1:]) and not several and data.get("result") != "modified":
             symbol = f"\\hat{{F}}^{{({powers[0]})}}" if key == "numerical" else f"c_{{{powers[0]}}}"
@@ -57,9 +56,9 @@ def read_stored(text: str, name: str) -> Listing:
         raise InputError(f"{name} holds a number that is too long.") from None
     if not isinstance(data, dict) or not {"terms", "derivatives"} & set(data):
         raise InputError(f"{name} is not a result: it has neither 'terms' nor 'derivatives'.")
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(f"{name} is not in format {FORMAT}; a newer ltegen may read it.")
-    generic = is_generic(text)
+    if data.get("format", RESULT_FORMAT) != RESULT_FORMAT:
+        raise InputError(f"{name} is not in format {RESULT_FORMAT}; a newer ltegen may read it.")
+    generic = has_paper_notation(text)
     if "derivatives" in data:
         rows = []
         for place, entry in enumerate(_field(data, "derivatives", list, name)):

@@ -7,6 +7,7 @@ from ltegen import limits
 from ltegen.errors import LimitError, suggestion
 from ltegen.model.names import ACCENTS, GREEK
 from ltegen.reading.characters import to_ascii
+from ltegen.reading.known_functions import KNOWN
 from ltegen.reading.source import Source
 
 
@@ -21,10 +22,12 @@ _PATTERN = re.compile(
     rf"""
     (?P<skip> [^\S\n]+ | \#[^\n]* | [&$~] | \\[,;:!\ \[\]()] | \\(?:left|right)\. | \\hskip\s*[\d.]+[a-z]{{2}}
       | \\(?:label|tag|hspace|vspace|begin|end|color)\*?\s*\{{[^{{}}]*\}} )
+    | (?P<tag> \(\d+(?:\.\d+)*[a-z]?\)(?=[^\S\n]*(?:\n|\\\\|$)) )
+    | (?P<chain> \]\[(?=\s*[i-n]\s*(?:[+-]\s*[0-9./]+\s*)?\]) )
     | (?P<LINE> \n | \\\\(?:\[[^\]\n]*\])? )
     | (?P<comment> %[^\n]* )
     | (?P<step> \\(?:Delta|delta|triangle)\s*(?:[txyz]|\{{\s*[txyz]\s*\}}) | \\mathrm\{{d\}}\s*[txyz]
-      | (?:\\Delta\s*_|Delta[ _]?)[txyz]\b )
+      | (?:\\Delta\s*_|[Dd]elta[ _]?)[txyz]\b )
     | (?P<font> \\(?:{_FONTS})\s*\{{\s*(?P<content>[A-Za-z][A-Za-z0-9]*)\s*\}} )
     | (?P<macro> \\[A-Za-z]+ )
     | (?P<NUMBER> (?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)? )
@@ -36,34 +39,13 @@ _PATTERN = re.compile(
 _IGNORED = re.compile(
     rf"{_FONTS}|left|right|[bB]igg?[lr]?|q?quad|(?:display|text)style|nonumber|notag|allowbreak|limits|centering"
 )
-FUNCTIONS = [
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "exp",
-    "log",
-    "ln",
-    "arcsin",
-    "arccos",
-    "arctan",
-    "sec",
-    "csc",
-    "cot",
-    "coth",
-    "sqrt",
-    "min",
-    "max",
-]
 _MACROS: dict[str, tuple[str, str]] = {
-    **{name: ("SYMBOL", name) for name in (*GREEK, *FUNCTIONS, "partial", "ell")},
+    **{name: ("SYMBOL", name) for name in (*GREEK, *KNOWN, "partial", "ell")},
     **{f"var{name}": ("SYMBOL", name) for name in ("epsilon", "theta", "phi", "rho", "kappa")},
     **{name: ("ACCENT", name) for name in ACCENTS},
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), ("FRAC", "frac")),
     **dict.fromkeys(("cdot", "times", "ast", "star"), ("OPERATOR", "*")),
-    **dict.fromkeys(("equiv", "coloneqq"), ("EQUALS", "=")),
+    **dict.fromkeys(("equiv", "coloneqq", "approx"), ("EQUALS", "=")),
     **dict.fromkeys(("lvert", "rvert", "vert"), ("BAR", "|")),
     "overline": ("ACCENT", "bar"),
     "widehat": ("ACCENT", "hat"),
@@ -86,6 +68,12 @@ _SIGNS: dict[str, tuple[str, str]] = {
     ";": ("END", ";"),
     ".": ("END", "."),
 }
+_ADVICE = {
+    "nabla": " Write out its derivatives, as in u_xx + u_yy.",
+    "over": " Write \\frac{...}{...}.",
+    **dict.fromkeys(("pm", "mp"), " Write a statement for each sign."),
+    **dict.fromkeys(("dots", "ldots", "cdots", "sum"), " Write out every term, and leave out the range of an index."),
+}
 _PAIRS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _VALUES = ("NUMBER", "WORD", "SYMBOL", "CLOSE", "MARK")
 _BINARY = ("SIGN", "OPERATOR", "EQUALS")
@@ -105,6 +93,8 @@ class _Lexer:
             kind, piece, position = match.lastgroup or "", match[0], positions[cursor]
             if kind in ("WORD", "NUMBER"):
                 piece = self._extent(kind, piece)
+            elif kind == "tag" and not self._ends_line(text[max(cursor - 12, 0) : cursor]):
+                kind, piece = "sign", "("
             cursor += len(piece)
             if kind == "comment":
                 if not self.source.latex and self.tokens and self.tokens[-1].kind in _VALUES:
@@ -116,6 +106,12 @@ class _Lexer:
         if self.open:
             raise self.source.error(self.open[-1].position, f"this '{self.open[-1].text}' is never closed.")
         return self.tokens
+
+    def _ends_line(self, before: str) -> bool:
+        """Whether a number in brackets, set well apart from a whole formula, is that formula's number."""
+        last = self.tokens[-1] if self.tokens else Token("", "", 0)
+        apart = last.kind in _VALUES and last.text not in KNOWN and re.search(r"(\s\s|\t|quad\s*)$", before)
+        return not self.open and (last.kind == "END" or bool(apart))
 
     def _extent(self, kind: str, piece: str) -> str:
         """In LaTeX an argument or a script without braces is one character; u_xx is still allowed."""
@@ -131,6 +127,8 @@ class _Lexer:
     def _classify(self, kind: str, piece: str, position: int) -> tuple[str, str] | None:
         if kind in ("WORD", "font") and piece in ("where", "with", "and"):
             return "END", ";"
+        if kind == "chain":  # u[n][j], as in C
+            return "COMMA", ","
         if kind == "step":
             return "WORD", "d" + piece.rstrip("} \t\n")[-1]
         if kind == "font":
@@ -138,14 +136,13 @@ class _Lexer:
         if kind == "macro":
             if piece[1:] in _MACROS or _IGNORED.fullmatch(piece[1:]):
                 return _MACROS.get(piece[1:])
-            hint = suggestion(piece, (f"\\{name}" for name in _MACROS))
-            hint = " Write out its derivatives, as in u_xx + u_yy." if piece == "\\nabla" else hint
+            hint = _ADVICE.get(piece[1:]) or suggestion(piece, (f"\\{name}" for name in _MACROS), cutoff=0.8)
             raise self.source.error(position, f"the command {piece[:40]} is not understood.{hint}")
         if kind == "sign":
             if piece not in _SIGNS:
                 raise self.source.error(position, f"the character {piece!r} is not understood.")
             return _SIGNS[piece]
-        return None if kind == "skip" else (kind, piece)
+        return None if kind in ("skip", "tag") else (kind, piece)
 
     def _push(self, token: Token) -> None:
         last = self.tokens[-1].kind if self.tokens else ""

@@ -10,11 +10,11 @@ from ltegen.algebra.series import Powers
 from ltegen.algebra.tree import Node, Number
 from ltegen.analysis.results import Comparison, Expansion, Term, TimeDerivatives
 from ltegen.model.integrator import Integrator
+from ltegen.model.listing import RESULT_FORMAT
 from ltegen.model.problem import Problem
 from ltegen.progress import track
 from ltegen.rendering.statements import assumption_relations, coefficient_lists, notes_of
 
-FORMAT = 1
 Data = dict[str, Any]
 
 
@@ -33,7 +33,7 @@ def coefficient_data(integrator: Integrator) -> Data:
 
 def problem_data(kind: str, problem: Problem) -> Data:
     data: Data = {
-        "format": FORMAT,
+        "format": RESULT_FORMAT,
         "result": kind,
         "equation": _joined(problem.equation.statements),
         "unknowns": list(problem.equation.unknowns),
@@ -90,7 +90,7 @@ def result_data(result: Expansion | TimeDerivatives) -> Data:
 
 def report_data(title: str, sections: Sequence[tuple[str, Expansion | TimeDerivatives]]) -> Data:
     results = [{"title": heading} | result_data(result) for heading, result in sections]
-    return {"format": FORMAT, "result": "report", "title": title, "results": results}
+    return {"format": RESULT_FORMAT, "result": "report", "title": title, "results": results}
 
 
 def comparison_data(result: Comparison) -> Data:
@@ -105,7 +105,7 @@ def comparison_data(result: Comparison) -> Data:
         for difference in result.differences
     ]
     return {
-        "format": FORMAT,
+        "format": RESULT_FORMAT,
         "result": "diff",
         "compared": result.compared,
         "differences": differences,

@@ -69,7 +69,8 @@ def _inconsistency(result: Expansion) -> Iterator[Text]:
             yield [
                 "Not in the equation and not defined, so taken as constant: ",
                 *listed(map(Name, strangers)),
-                ". Define a number that depends on the steps, as in nu = a*dt/dx.",
+                ". Define a step or a number that depends on the steps, as in s = dt",
+                " or nu = a*dt/dx." if problem.equation.space else ".",
             ]
 
 
@@ -96,18 +97,19 @@ def _orders(result: Expansion) -> Iterator[Text]:
         ratios = listed((monomial(steps, powers) for powers in accuracy.conditions), " and ")
         yield ["The scheme is conditionally consistent: it needs ", *ratios, " to go to zero."]
     if accuracy.tolerance:
+        exactly = f"it is {accuracy.exact_order}" if (accuracy.exact_order or 0) > 0 else "the method is inconsistent"
         yield [
             f"The coefficients meet the order conditions only nearly. The order holds within a relative tolerance "
-            f"of {scientific(accuracy.tolerance)}; exactly, it is {accuracy.exact_order}. Terms below the "
+            f"of {scientific(accuracy.tolerance)}; exactly, {exactly}. Terms below the "
             "tolerance are left out here, and kept in JSON."
         ]
 
 
-def term_rows(result: Expansion, terms: Sequence[Term]) -> list[Row]:
-    several = len(result.problem.equation.unknowns) > 1
+def term_rows(result: Expansion, terms: Sequence[Term], accent: str = "") -> list[Row]:
+    named = accent or len(result.problem.equation.unknowns) > 1
     labels = (monomial(result.problem.steps, term.powers) for term in terms)
     return [
-        Row(Relation(Name(term.unknown), label, ":") if several else label, [term.coefficient])
+        Row(Relation(Name(term.unknown + accent), label, ":") if named else label, [term.coefficient])
         for term, label in zip(terms, labels, strict=True)
     ]
 
@@ -125,16 +127,16 @@ def modified_rows(result: Expansion) -> list[Row]:
 
 
 def expansion_blocks(result: Expansion) -> list[Block]:
-    problem, equation = result.problem, result.problem.equation
-    generic = is_generic(equation)
+    problem = result.problem
+    generic = is_generic(problem)
     more: list[Fact] = [("Convention", _convention(result)), ("Depth", _depth(result))]
     more += [("Verified", [result.verified])] if result.verified else []
     sentences = list(_orders(result))
     for term, factored in grouping.factored_leading_terms(result):
         sentences.append(["The coefficient of ", monomial(problem.steps, term.powers), " factors as ", factored, "."])
     if result.modified and (character := grouping.leading_character(result)):
-        sign = ", and damps or amplifies by the sign of its coefficient" * (character[1] == "dissipative")
-        sentences.append(["The leading error, in ", character[0], f", is {character[1]}{sign}."])
+        derivative, nature = character
+        sentences.append(["The leading error", *([", in ", derivative, ","] if derivative else []), f" is {nature}."])
     blocks: list[Block] = [problem_facts(problem, more), *(Paragraph(text, generic=generic) for text in sentences)]
 
     if result.modified:
@@ -142,7 +144,7 @@ def expansion_blocks(result: Expansion) -> list[Block]:
     classical = len(problem.steps) == 1 and problem.integrator and not result.request.normalize
     if result.request.numerical:
         caption: Text = ["The coefficients of the numerical solution.", *_meaning("Fhat^(k)", bool(classical))]
-        blocks.append(Formulas(caption, term_rows(result, result.numerical), generic=generic))
+        blocks.append(Formulas(caption, term_rows(result, result.numerical, "hat"), generic=generic))
     if rows := error_rows(result):
         return [
             *blocks,
@@ -160,7 +162,7 @@ def derivative_rows(result: TimeDerivatives) -> list[Row]:
     """For the generic equations, label u_tt as F^(2) and u_xtt as G^(2) too."""
     rows = []
     for label, formula in track(result.derivatives, "Sorting terms", len(result.derivatives)):
-        if is_generic(result.problem.equation) and isinstance(label, tree.Derivative):
+        if is_generic(result.problem) and isinstance(label, tree.Derivative):
             label = Relation(label, Name(f"{'G' if 'x' in label.letters else 'F'}^({label.letters.count('t')})"), "≡")
         rows.append(Row(label, [formula()]))
     return rows
@@ -170,7 +172,7 @@ def result_blocks(result: Expansion | TimeDerivatives) -> list[Block]:
     if isinstance(result, Expansion):
         return expansion_blocks(result)
     caption = ["Time derivatives, with the equation substituted."]
-    generic = is_generic(result.problem.equation)
+    generic = is_generic(result.problem)
     return [problem_facts(result.problem), Formulas(caption, derivative_rows(result), equals=True, generic=generic)]
 
 
@@ -197,6 +199,8 @@ def report_document(title: str, sections: Sequence[tuple[str, Expansion | TimeDe
 def comparison_document(result: Comparison) -> Document:
     count = len(result.differences)
     verdict = f"{count} {'differs' if count == 1 else 'differ'}." if count else "No difference." * bool(result.compared)
+    if left := len(result.unmatched) + len(result.skipped):
+        verdict += f" Not compared: {left}, listed below."
     blocks: list[Block] = [
         Facts([("A", [result.names[0]]), ("B", [result.names[1]])]),
         Paragraph([f"Compared {result.compared} formula{'s' * (result.compared != 1)}. {verdict}"]),

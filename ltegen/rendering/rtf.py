@@ -1,6 +1,7 @@
 """Rich Text Format for mathematics and for text."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ltegen.algebra import tree
 from ltegen.algebra.printing import ATOM
@@ -25,6 +26,11 @@ class RtfPrinter(TypesetPrinter):
 
     def finish(self, text: str) -> str:
         return text.replace("-", escape("−"))
+
+    def product(self, factors: Sequence[str]) -> str:
+        """A dot closes a denominator, and keeps two numbers apart."""
+        rest = ((escape("·") if "/" in a or b[0].isdigit() else self.times) + b for a, b in pairwise(factors))
+        return factors[0] + "".join(rest)
 
     def word(self, word: str) -> str:
         if word[0].isdigit() or word == "Delta":

@@ -1,5 +1,6 @@
 """Says what was asked, and how it was read."""
 
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import lcm
@@ -15,8 +16,12 @@ from ltegen.rendering.document import Facts, Text, listed
 Fact = tuple[str, Text]
 
 
-def is_generic(equation: Equation) -> bool:
-    """Whether this is the paper's u_t = F(u,t) or u_t = F(u,u_x,x,t)."""
+def is_generic(problem: Problem) -> bool:
+    """Whether this is the paper's u_t = F(u,t) or u_t = F(u,u_x,x,t), with the names v and w_k free."""
+    equation, integrator, scheme = problem.equation, problem.integrator, problem.scheme
+    others = *(integrator.form.coefficients if integrator else ()), *(scheme.statements if scheme else ())
+    if any(re.fullmatch(r"v|w_?[0-9]+", name) for name in tree.names(*others, *assumption_relations(equation))):
+        return False
     letters = equation.functions["F"].letters if list(equation.functions) == ["F"] else ()
     return list(equation.unknowns) == ["u"] and "".join(letters) in ("ut", "uvxt") and not equation.constants
 
@@ -80,7 +85,7 @@ def _space_facts(problem: Problem) -> Iterator[Fact]:
         return
     yield ("Space", [space.name + ": finite volumes, with fluxes at fourth-order edge values" * space.finite_volume])
     for axis, stencil in dict.fromkeys(pair for pairs in space.stencils.values() for pair in pairs):
-        yield "", [stencil_relation(stencil, axis, "z" if is_generic(problem.equation) else "w")]
+        yield "", [stencil_relation(stencil, axis, "z" if is_generic(problem) else "w")]
 
 
 def _function_facts(problem: Problem) -> Iterator[Fact]:
@@ -88,7 +93,7 @@ def _function_facts(problem: Problem) -> Iterator[Fact]:
     for name, function in equation.functions.items():
         pairs = zip(function.letters, function.arguments, strict=True)
         renamed = [(letter, argument) for letter, argument in pairs if argument != Name(letter)]
-        if is_generic(equation) and renamed:
+        if is_generic(problem) and renamed:
             typeset = Relation(Name("v"), Name("u_x")), Relation(Name("w_1"), Name("u_xx"))
             yield (
                 "Notation",
@@ -109,7 +114,7 @@ def _function_facts(problem: Problem) -> Iterator[Fact]:
 
 def notes_of(problem: Problem) -> list[str]:
     parts = problem.equation, problem.scheme, problem.space, problem
-    return [note for part in parts if part for note in part.notes]
+    return list(dict.fromkeys(note for part in parts if part for note in part.notes))
 
 
 def problem_facts(problem: Problem, more: Sequence[Fact] = ()) -> Facts:
@@ -119,6 +124,8 @@ def problem_facts(problem: Problem, more: Sequence[Fact] = ()) -> Facts:
         origin = " (inferred from the scheme)" if problem.inferred else f" ({equation.name})" if equation.name else ""
         facts.append(("" if place else "Equation", [statement, origin]))
     facts += _function_facts(problem)
+    if constants := [Name(name) for name in equation.constants if name != "pi" and not equation.name]:
+        facts.append(("Constants", listed(constants)))
     if equation.assumptions:
         facts.append(("Assuming", listed(assumption_relations(equation))))
     if problem.integrator:
@@ -130,7 +137,7 @@ def problem_facts(problem: Problem, more: Sequence[Fact] = ()) -> Facts:
         )
     facts += [("Note", [note]) for note in notes_of(problem)]
     facts += [("Warning", [warning]) for warning in problem.warnings]
-    return Facts([*facts, *more], generic=is_generic(equation))
+    return Facts([*facts, *more], generic=is_generic(problem))
 
 
 def scientific(value: Fraction) -> str:

@@ -1,0 +1,109 @@
+"""`ltegen diff`."""
+
+from pathlib import Path
+
+import pytest
+from helpers import same
+
+
+@pytest.fixture
+def diff(cli):
+    def run(first, second, *options):
+        Path("a.tex").write_text(first)
+        Path("b.tex").write_text(second)
+        return cli("diff", "a.tex", "b.tex", *options or ("--format", "json"))
+
+    return run
+
+
+def table(*rows):
+    return "\\begin{tabular}{ll}\n" + "".join(f"${a}$ & ${b}$ \\\\\n" for a, b in rows) + "\\end{tabular}\n"
+
+
+REFERENCE = table(("c_3", r"\frac{1}{2} F_{uv} F^2 - F_t"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table(("c_{3}", r"-F_t+0.5\,F F_{vu}F")),
+        table(("c_3", r"\frac{\mathcal{F}^2 \mathcal{F}_{uv} - 2\mathcal{F}_t}{2}")),
+        table(("c_3", r"\tfrac12 F_{uv} F^2"), ("", "{} - F_t")).replace("$$", ""),
+        r"\begin{tabular}{cc} \toprule {\colorbox{grey}{\parbox{1cm}{\centering $c_3$}}} &"
+        r"{\colorbox{grey}{\parbox{9cm}{$\frac{1}{2} F_{uv} F^2 \vspace{1mm} \\ - F_t$}}} \\ \end{tabular}",
+        r"\begin{align} c_3 &= \frac12 F_{uv} F^2 \nonumber \\ &\quad - F_t \,. \label{eq} \end{align}",
+        r"\newcommand{\half}[1]{\frac{#1}{2}} $$ c_3 = \half{F_{uv} F^2} - F_t $$ % c_3 = 0",
+    ],
+)
+def test_the_way_of_writing_makes_no_difference(diff, text):
+    run = diff(text, REFERENCE)
+    assert (run.status, run.json["compared"], run.json["differences"]) == (0, 1, [])
+
+
+def test_each_differing_term_has_both_coefficients(diff):
+    wrong = table(("c_3", r"\frac{1}{3} F_{uv} F^2 - F_t + F_x"))
+    assert same(diff(wrong, REFERENCE).json["differences"][0]["difference"], "-F_uv*F**2/6 + F_x")
+    run = diff(wrong, REFERENCE, "--format", "text")
+    assert run.status == 1
+    assert "F^2*F_uv: 1/3 in A, 1/2 in B" in run.out
+    assert "F_x: 1 in A, 0 in B" in run.out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ u_t = %s, \quad v_t = b \]",
+        r"\begin{align} c_1 &= %s & c_2 &= b \end{align}",
+        r"\begin{alignat}{2} c_1 &= %s \end{alignat}",
+        r"$$ c_1 = %s + \cdots $$",
+        r"\[ c_1 = \int %s \]",
+    ],
+)
+def test_no_layout_hides_a_difference(diff, text):
+    assert diff(REFERENCE + text % "2a", REFERENCE + text % "3a").status == 1
+
+
+def test_a_function_is_not_a_factor(diff):
+    assert diff(table(("c", "f(2u)")), table(("c", "2f(u)"))).status == 1
+    assert diff(table(("c", "f(u + v)")), table(("c", "f(v + u)"))).status == 0
+
+
+def test_repeated_labels_match_in_order_and_the_rest_is_listed(diff):
+    result = diff(table(("c", "a"), ("c", "b"), ("d", "a")), table(("c", "a"), ("c", "2b"))).json
+    assert (result["compared"], [d["difference"] for d in result["differences"]]) == (2, ["-b"])
+    assert result["unmatched"] == ["a.tex, line 4: d"]
+
+
+def test_nothing_compared_is_not_a_success(diff):
+    run = diff("Only words.", REFERENCE)
+    assert (run.status, run.json["compared"]) == (1, 0)
+
+
+def test_input_is_followed(diff, tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "table.tex").write_text(REFERENCE)
+    result = diff(r"\input{parts/table} \input{absent}", REFERENCE).json
+    assert result["compared"] == 1
+    assert "absent is not found" in result["skipped"][0]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["derivatives", "pde", "--order", "4"],
+        ["lte", "ode", "--time", "heun", "--numerical"],
+        ["lte", "pde", "--time", "gauss4", "--space", "upwind2", "--assume", "paper"],
+        ["lte", "h_t + m_x = 0; m_t + (m^2/h + sqrt(h))_x = 0", "--time", "euler", "--space", "upwind1"],
+    ],
+)
+def test_the_latex_of_a_result_agrees_with_its_json(cli, command):
+    assert cli(*command, "-o", "r.tex").status == cli(*command, "-o", "r.json").status == 0
+    run = cli("diff", "r.tex", "r.json", "--format", "json")
+    assert (run.status, run.json["unmatched"]) == (0, [])
+
+
+def test_a_term_that_one_result_lacks_counts_as_zero(cli):
+    for name in "euler", "heun":
+        cli("lte", "ode", "--time", name, "--dt-order", 2, "-o", f"{name}.json")
+    (difference,) = cli("diff", "euler.json", "heun.json", "--format", "json").json["differences"]
+    assert same(difference["difference"], "(F_t + F*F_u)/2")
