@@ -34,7 +34,7 @@ def test_the_solver_against_the_amplification_factor():
         (("advection", WAVE, "leapfrog", "compact4", "--set", "a=-1"), [2, 4, 2]),
         (("advection", WAVE, "dp5", "central8", "--set", "a=1"), [5, 8, 5]),
         (("advection", "sin(x - t)", "heun", "[-2,-1,0]", "--set", "a=1", "--length", "2*pi"), [2, 2, 2]),
-        (("burgers", f"2 + {WAVE}", "ab3", "ppr"), [3, 4, 3]),
+        (("burgers", f"2 + {WAVE}", "ab2", "ppr"), [2, 4, 2]),
         (("heat", "exp(-t)*sin(2*pi*x)", "euler", "central2", "--set", "alpha=1"), [2, 2, 1]),
         (("linear-advection", f"exp({WAVE})", "ab2", "upwind2", "--set", "p=1", "--set", "q=2+cos(2*pi*x)"), [2, 2, 2]),
         (("u_t + (f(u))_x = sin(u)", WAVE, "ssprk3", "upwind3", "--set", "f(u)=exp(u)"), [3, 3, 3]),
@@ -44,6 +44,10 @@ def test_observed_orders_agree_with_the_algebra(converge, arguments, orders):
     found = converge(*arguments, "--format", "json").json["refinements"]
     assert [row["predicted"] for row in found] == orders
     assert [row["observed"] for row in found] == pytest.approx(orders, abs=0.2)
+
+
+def test_a_slope_between_the_two_orders_is_explained(converge):
+    assert "the error in space still outweighs that in time" in converge("burgers", f"2 + {WAVE}", "ab3", "ppr").words
 
 
 def test_the_plot_and_the_table_are_written(converge):

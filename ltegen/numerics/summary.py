@@ -11,11 +11,25 @@ from ltegen.algebra.tree import Name, Relation
 from ltegen.numerics import plots
 from ltegen.numerics.converge import Study
 from ltegen.numerics.refinement import REFINEMENTS, slopes
+from ltegen.numerics.verdict import AGREES, UNSETTLED
 from ltegen.rendering import data
 from ltegen.rendering.document import Block, Document, Paragraph, Table, Text, listed
 from ltegen.rendering.statements import Fact, problem_facts
 
 LIMITER = "The prediction is for ppr without the limiter, which clips smooth extrema and so lowers the order."
+
+
+def _crossover(study: Study) -> list[Block]:
+    """Say so if the step of higher order still rules the error when both are refined."""
+    together, space, time = study.verdicts
+    found = slopes(together.usable)
+    if together.status in UNSETTLED and found and space.predicted and time.predicted:
+        (low, last), (high, first) = sorted([(space.predicted, "space"), (time.predicted * study.power, "time")])
+        if low < found[-1] < high + AGREES and low < high:
+            return [
+                Paragraph([f"On these meshes the error in {first} still outweighs that in {last}, of lower order."])
+            ]
+    return []
 
 
 def document(study: Study) -> Document:
@@ -46,7 +60,7 @@ def document(study: Study) -> Document:
     ]
     blocks += [Paragraph([f"In {REFINEMENTS[v.curve.refinement]}: {v.remark}"]) for v in study.verdicts if v.remark]
     limited = study.problem.space and study.problem.space.limited
-    return Document("Convergence study", [*blocks, *([Paragraph([LIMITER])] if limited else [])])
+    return Document("Convergence study", [*blocks, *([Paragraph([LIMITER])] if limited else _crossover(study))])
 
 
 def values(study: Study) -> data.Data:

@@ -12,6 +12,7 @@ NOISE = 20 * float_info.epsilon  # round-off for each root of a step, relative t
 BLOWN = 10  # an error this many times the solution
 SETTLED, AGREES = 0.15, 0.25  # how near the last two slopes must be, and the last to the prediction
 REBOUND = 3  # a value this many times the one before is an instability setting in
+UNSETTLED = ("pre-asymptotic", "differs")
 
 
 class Verdict(NamedTuple):
@@ -34,7 +35,7 @@ class Verdict(NamedTuple):
     @property
     def undecided(self) -> bool:
         """Whether finer runs might change the verdict."""
-        return self.status in ("pre-asymptotic", "differs") and self.states[-1] == "used"
+        return self.status in UNSETTLED and self.states[-1] == "used"
 
 
 def _states(curve: Curve, runs: Sequence[Run], size: float) -> list[str]:

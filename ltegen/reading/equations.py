@@ -181,7 +181,7 @@ def _find_unknowns(source: Source, surveyed: Sequence[tree.Relation], time: str)
 
 def _holds(call: Call, rates: Sequence[Derivative]) -> bool:
     """Whether a function has an unknown among its arguments, as in f'(u)."""
-    return bool(set(tree.names(call)) & {_subject(rate) for rate in rates} - {call.name})
+    return bool(set(map(_subject, tree.walk(*call.arguments))) & set(map(_subject, rates)) - {call.name, ""})
 
 
 def _find_functions(source: Source, surveyed: Sequence[tree.Relation], unknowns: Sequence[str]) -> dict[str, Call]:

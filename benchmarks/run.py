@@ -1,0 +1,186 @@
+"""Prints each figure of docs/performance.md beside its baseline, after checking that the answers agree."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import baselines
+import numpy as np
+import sympy
+from sympy.core.cache import clear_cache
+
+import ltegen
+from ltegen import problems
+from ltegen.paper.files import SUPPLEMENT
+
+LTEGEN = [sys.executable, "-m", "ltegen"]
+LOTKA_VOLTERRA = "p' = p*(2 - q); q' = q*(p - 1)"
+# Renders a job several times over, and prints the seconds and the peak of memory that the rendering takes.
+RENDERING = """
+import sys, time, tracemalloc
+from pathlib import Path
+from ltegen import reports
+from ltegen.output import Prepared
+from ltegen.reading.jobs import read_job
+from ltegen.rendering import data, findings
+sections = reports.run_job(read_job(Path(sys.argv[1]))) * int(sys.argv[2])
+report = Prepared(lambda: findings.report_document("", sections), lambda: data.report_data("", sections))
+report.render(sys.argv[3])
+start = time.perf_counter()
+report.render(sys.argv[3])
+seconds = time.perf_counter() - start
+tracemalloc.start()
+report.render(sys.argv[3])
+print(seconds, tracemalloc.get_traced_memory()[1])
+"""
+
+
+def timed(work, repeats=1):
+    """Return the shortest time, and the last answer."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def process(command, repeats=1, status=0):
+    """Return the shortest time of a whole process, its standard output, and its peak memory in MB."""
+    # A small launcher measures the memory, since a child of this large process would start at its size.
+    launcher = (
+        "import os, sys, time; start = time.perf_counter(); "
+        "_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0); "
+        "print(time.perf_counter() - start, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)"
+    )
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    times = []
+    for _ in range(repeats):
+        arguments = [sys.executable, "-c", launcher, *map(str, command)]
+        run = subprocess.run(arguments, capture_output=True, text=True, env=environment, check=True)
+        seconds, memory, code = run.stderr.split()[-3:]
+        assert int(code) == status, run.stderr
+        times.append(float(seconds))
+    return min(times), run.stdout, int(memory) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def show(what, ours, baseline=None, remark=""):
+    beside = f"{baseline:9.3f} s  {ours / baseline:8.2g}" if baseline else " " * 21
+    print(f"{what:<58}{ours:8.3f} s {beside}  {remark}".rstrip(), flush=True)
+
+
+def monomials(text):
+    """Read an expanded polynomial, as either program prints it."""
+    found = {}
+    for sign, term in re.findall(r"(-?) ?([^ +-]+)", text.replace("**", "^")):
+        value, factors = Fraction(-1 if sign else 1), []
+        for operator, piece in re.findall(r"([*/]?)([^*/]+)", term):
+            if piece.isdigit():
+                value *= Fraction(1, int(piece)) if operator == "/" else int(piece)
+            else:
+                factors.append(piece)
+        found[frozenset(factors)] = value
+    return found
+
+
+def terms_of(text):
+    return {tuple(term["powers"].values()): monomials(term["coefficient"]) for term in json.loads(text)["terms"]}
+
+
+def tableau(name):
+    form = problems.load_integrator(name).form
+    used = form.used_stages()
+    return [[str(form.a[i][j].value) for j in used[:i]] for i in used], [str(form.b[i].value) for i in used]
+
+
+def against_sympy(_):
+    ours, found = timed(lambda: ltegen.time_derivatives("pde", 8, assume="paper"), 7)
+    theirs, expected = timed(lambda: baselines.generic_derivative(baselines.Trees(), 8))
+    assert found["u_" + "t" * 8] == expected
+    show("F^(8), paper's assumptions; SymPy trees", ours, theirs, f"{theirs / ours:,.0f} times faster")
+
+    depth = {"dt_order": 5, "dx_order": 5}
+    ours, found = timed(lambda: ltegen.truncation_error("nonlinear-advection", "rk4", "upwind3", **depth), 7)
+    clear_cache()
+    theirs, expected = timed(
+        lambda: baselines.advection_error(baselines.Trees, False, range(-2, 2), *tableau("rk4"), 5, 5)
+    )
+    assert all(found.coefficient(i, k) == expected.get((i, k), 0) for i in range(6) for k in range(6))
+    show("rk4, upwind3, non-linear, dt^5 dx^5; SymPy trees", ours, theirs, f"{theirs / ours:,.0f} times faster")
+
+
+def against_flint(options):
+    method = json.dumps(dict(zip("Ab", tableau("dp5"), strict=True)))
+    for name, space, offsets, depth in ("linear", "upwind1", [-1, 0], 8), ("nonlinear", "upwind5", [*range(-3, 3)], 7):
+        arguments = "--time", "dp5", "--space", space, "--dt-order", depth, "--dx-order", 8, "--format", "json"
+        ours, found, _ = process([*LTEGEN, "lte", f"{name}-advection", *arguments], 5)
+        theirs, expected, _ = process([sys.executable, options.kernel, name, offsets, method, depth, 8], 5)
+        assert terms_of(found) == terms_of(expected)
+        show(f"dp5, {space}, {name}, dt^{depth} dx^8; hard-wired FLINT", ours, theirs)
+
+
+def against_bseries(_):
+    from BSeries import bs
+
+    p, q = sympy.symbols("p q")
+    half = sympy.Rational(1, 2)
+    arguments = [p, q], np.array([p * (2 - q), q * (p - 1)]), np.array([[0, 0], [half, 0]]), np.array([0, 2 * half])
+    for order in 6, 8:
+        ours, found = timed(lambda n=order: ltegen.modified_equation(LOTKA_VOLTERRA, "midpoint", dt_order=n - 1), 3)
+        theirs, expected = timed(lambda n=order: bs.modified_equation(*arguments, order=n))
+        for name, rate in zip("pq", expected, strict=True):
+            assert sympy.expand(found.to_sympy(name) - rate.subs(bs.h, sympy.Symbol("dt"))) == 0
+        show(f"Modified Lotka-Volterra, order {order}; bseries", ours, theirs, f"{theirs / ours:,.0f} times faster")
+
+
+def commands(_):
+    show(
+        "F^(10), paper's assumptions, in process",
+        timed(lambda: ltegen.time_derivatives("pde", 10, assume="paper"), 3)[0],
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for line, repeats, status in (
+            ("lte burgers --time ssprk3 --space upwind3", 9, 0),
+            ("modified advection --time crank-nicolson --space central2 --total-order 9", 3, 0),
+            (f"derivatives pde --order 8 -o {folder}/F8.json", 1, 0),
+            (f"paper --out {folder}", 3, 0),
+            (f"paper --experiments --out {folder}", 1, 0),
+            ("derivatives pde --order 40", 1, 2),
+            ("modified burgers --time rk4 --space upwind3 --total-order 40", 1, 2),
+        ):
+            os.environ["NUMBA_CACHE_DIR"] = folder  # so that compilation is included
+            seconds, _, memory = process([*LTEGEN, *line.split()], repeats, status)
+            show(line.replace(folder, ".")[:57], seconds, remark=f"{memory:,.0f} MB{', refused' * bool(status)}")
+
+
+def rendering(_):
+    for form in "text", "latex", "rtf", "markdown", "json":
+        outputs = (process([sys.executable, "-c", RENDERING, SUPPLEMENT, copies, form])[1] for copies in (1, 10))
+        (once, small), (tenfold, large) = (map(float, output.split()) for output in outputs)
+        memory = f"{large / 2**20:.0f} MB against {small / 2**20:.1f} MB"
+        show(f"Ten supplements as {form}; one supplement", tenfold, once, memory)
+
+
+GROUPS = {
+    "sympy": against_sympy,
+    "flint": against_flint,
+    "bseries": against_bseries,
+    "commands": commands,
+    "rendering": rendering,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=GROUPS, help="run this group; may be repeated")
+    parser.add_argument("--kernel", type=Path, default=baselines.__file__, help="another script like baselines.py")
+    options = parser.parse_args()
+    print(f"{'Work; baseline':<58}{'ltegen':>10} {'baseline':>11}  {'ratio':>8}")
+    for name in options.only or GROUPS:
+        GROUPS[name](options)
