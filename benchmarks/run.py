@@ -120,8 +120,10 @@ def against_flint(options):
     method = json.dumps(dict(zip("Ab", tableau("dp5"), strict=True)))
     for name, space, offsets, depth in ("linear", "upwind1", [-1, 0], 8), ("nonlinear", "upwind5", [*range(-3, 3)], 7):
         arguments = "--time", "dp5", "--space", space, "--dt-order", depth, "--dx-order", 8, "--format", "json"
-        ours, found, _ = process([*LTEGEN, "lte", f"{name}-advection", *arguments], 5)
-        theirs, expected, _ = process([sys.executable, options.kernel, name, offsets, method, depth, 8], 5)
+        kernel = [sys.executable, options.kernel, name, offsets, method, depth, 8]
+        # In turns, so that a change in the machine's load falls on both.
+        turns = [(process([*LTEGEN, "lte", f"{name}-advection", *arguments]), process(kernel)) for _ in range(9)]
+        (ours, found, _), (theirs, expected, _) = map(min, zip(*turns, strict=True))
         assert terms_of(found) == terms_of(expected)
         show(f"dp5, {space}, {name}, dt^{depth} dx^8; hard-wired FLINT", ours, theirs)
 

@@ -93,7 +93,7 @@ def read_space(text: str, equation: Equation) -> Discretisation:
     limits.check(len(text), limits.TEXT_LENGTH, "the number of characters in --space")
     entries = _entries(to_ascii(text)[0].strip().casefold())
     order = max(_order(stencil, key) for key, stencil in entries.items())
-    if not equation.space:
+    if not _derivatives(equation):
         raise InputError("the equation has no space derivative, so --space does not apply.")
     volumes = [stencil for stencil in entries.values() if stencil in FINITE_VOLUMES]
     if volumes and len(equation.space) > 1:

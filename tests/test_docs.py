@@ -1,0 +1,75 @@
+"""The commands and examples of the README and of docs/ run, and print what the pages say."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import EXAMPLES, GENERATED, ROOT
+
+from ltegen import limits
+from ltegen.cli import arguments
+from ltegen.reading import jobs
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    """Each fenced block: its language, the name of the file that it shows, if any, and its text."""
+    return re.findall(r"^```(\w*) ?(\S*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def commands(text):
+    """Each command of a console block with its output, in which ... stands for any text."""
+    for command, output in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        yield shlex.split(command.replace("\\\n", " "), comments=True), output
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if {"console", "pycon"} & {b[0] for b in blocks(page)}], ids=lambda p: p.name
+)
+def test_the_examples_run(page, cli, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    if re.search(r"^\$ .*pdf\b", text, re.MULTILINE) and not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    monkeypatch.setenv("COLUMNS", "100")
+    shutil.copytree(EXAMPLES, "examples")
+    shutil.copytree(GENERATED, "generated")
+    for language, name, text in blocks(page):
+        if name:
+            Path(name).parent.mkdir(exist_ok=True)
+            Path(name).write_text(text, encoding="utf-8")
+        for (program, *words), output in commands(text) if language == "console" else ():
+            run = cli(*words)
+            assert program == "ltegen"
+            assert output or run.status == 0, run.err
+            printed = run.out + run.err
+            assert doctest.OutputChecker().check_output(output or "...", printed, FLAGS), f"{words}\n{printed}"
+    session = "\n".join(text for language, _, text in blocks(page) if language == "pycon")
+    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    assert not doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            path = page.parent / (target or page.name)
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
+
+
+def test_every_option_key_and_limit_is_documented():
+    options = {o for parser in arguments._parsers()[1].values() for o in re.findall(r"--[a-z-]+", parser.format_help())}
+    assert options - {"--help"} <= set(re.findall(r"--[a-z-]+", (DOCS / "commands.md").read_text(encoding="utf-8")))
+    formats = (DOCS / "formats.md").read_text(encoding="utf-8")
+    assert [key for key in jobs.KEYS if f"`{key.replace('_', '-')}`" not in formats] == []
+    stated = re.findall(r"\d[\d,]*\d", (DOCS / "limits.md").read_text(encoding="utf-8"))
+    values = {name: value for name, value in vars(limits).items() if name.isupper()}
+    values["FILE_BYTES"] //= 2**20
+    assert [name for name, value in values.items() if f"{value:,}" not in stated] == []
