@@ -101,13 +101,13 @@ def tableau(name):
 
 
 def against_sympy(_):
-    ours, found = timed(lambda: ltegen.time_derivatives("pde", 8, assume="paper"), 7)
+    ours, found = timed(lambda: ltegen.time_derivatives("pde", 8, assume="paper"), 50)
     theirs, expected = timed(lambda: baselines.generic_derivative(baselines.Trees(), 8))
     assert found["u_" + "t" * 8] == expected
     show("F^(8), paper's assumptions; SymPy trees", ours, theirs, f"{theirs / ours:,.0f} times faster")
 
     depth = {"dt_order": 5, "dx_order": 5}
-    ours, found = timed(lambda: ltegen.truncation_error("nonlinear-advection", "rk4", "upwind3", **depth), 7)
+    ours, found = timed(lambda: ltegen.truncation_error("nonlinear-advection", "rk4", "upwind3", **depth), 50)
     clear_cache()
     theirs, expected = timed(
         lambda: baselines.advection_error(baselines.Trees, False, range(-2, 2), *tableau("rk4"), 5, 5)
@@ -152,10 +152,12 @@ def commands(_):
             ("lte burgers --time ssprk3 --space upwind3", 9, 0),
             ("modified advection --time crank-nicolson --space central2 --total-order 9", 3, 0),
             (f"derivatives pde --order 8 -o {folder}/F8.json", 1, 0),
+            (f"derivatives pde --order 8 -o {folder}/F8.tex", 1, 0),
             (f"paper --out {folder}", 3, 0),
             (f"paper --experiments --out {folder}", 1, 0),
             ("derivatives pde --order 40", 1, 2),
             ("modified burgers --time rk4 --space upwind3 --total-order 40", 1, 2),
+            ("lte linear-advection --time dp5 --space upwind5 --total-order 40", 1, 2),
         ):
             os.environ["NUMBA_CACHE_DIR"] = folder  # so that compilation is included
             seconds, _, memory = process([*LTEGEN, *line.split()], repeats, status)

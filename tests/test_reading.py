@@ -39,6 +39,7 @@ from ltegen.rendering.latex import LatexPrinter
         ("u_t = q*u_x + (q(x)*u)_x", "2*q*u_x + q_x*u"),
         ("u' = -k*(u - u_a)", "-k*(u - u_a)"),
         ("u_t = e^{-t}", "exp(-t)"),
+        ("u_t(x,t) + f'(u(x,t))*u_x(x,t) = 0", "-f_u*u_x"),
     ],
 )
 def test_equations(text, rate):

@@ -1,8 +1,9 @@
 """The rule engine: a derivative is a table of rules, one for each variable, and the product rule."""
 
+from collections import deque
 from collections.abc import Callable
 
-from ltegen.algebra.ring import Poly, Ring, Variable
+from ltegen.algebra.ring import Poly, Ring, Variable, partial_derivative
 
 
 class Derivation:
@@ -26,6 +27,12 @@ class Derivation:
     def __call__(self, poly: Poly) -> Poly:
         ring = self._ring
         images = [(v.slot, image) for v in ring.support(poly) if (image := self.image(v))]
-        pairs = [(poly.derivative(slot), image) for slot, image in images]
-        ring.spend(sum(len(partial) * len(image) for partial, image in pairs), calls=len(pairs) + 1)
-        return ring.add(partial * image for partial, image in pairs)
+        partials: deque[Poly] = deque()
+        terms, room = 0, ring.room()
+        for slot, image in images:
+            partials.append(partial_derivative(poly, slot))
+            if (terms := terms + len(partials[-1]) * len(image)) > room:
+                break
+        # Finding the support takes a call for every few slots of the ring.
+        ring.spend(terms, calls=len(images) + ring.capacity // 12)
+        return ring.add(partials.popleft() * image for _, image in images)

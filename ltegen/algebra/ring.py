@@ -21,7 +21,8 @@ T = TypeVar("T")
 
 # The work allowed for each term of the limit: in all, and in one product or derivative. A term of a
 # product counts as the bytes it occupies, which is what both time and memory follow.
-TOTAL_WORK, SINGLE_WORK, TERM_OVERHEAD, CALL_OVERHEAD = 6_000, 1_200, 48, 1_500
+TOTAL_WORK, SINGLE_WORK, TERM_OVERHEAD, CALL_OVERHEAD = 2_500, 800, 48, 1_500
+COPIED_TERMS, COLLECTED_WORK = 1_000, 10**8
 
 
 class Kind(IntEnum):
@@ -66,7 +67,7 @@ class Ring:
     come first and a comparison of two monomials ends early.
     """
 
-    def __init__(self, capacity: int, reserved: int) -> None:
+    def __init__(self, capacity: int, reserved: int, work: int = 0) -> None:
         self.capacity = capacity
         self._free = {True: list(range(reserved)), False: list(range(capacity - 1, reserved - 1, -1))}
         self.context = fmpq_mpoly_ctx.get(("v", capacity), "lex")
@@ -76,7 +77,7 @@ class Ring:
         self._variables: dict[tuple[Node, Fraction], Variable] = {}
         self._relations: list[Poly] = []
         self._max_terms = limits.max_terms.get()
-        self._work = 0
+        self.work = work
 
     def number(self, value: Fraction | int) -> Poly:
         return self.context.constant(exact(value))
@@ -108,30 +109,41 @@ class Ring:
         degrees = poly.degrees()
         return [variable for slot, variable in reversed(self.slots.items()) if degrees[slot]]
 
+    def room(self) -> int:
+        """The number of terms that the next product or derivative may have."""
+        allowed = min(SINGLE_WORK * self._max_terms, TOTAL_WORK * self._max_terms - self.work)
+        return allowed // (self.capacity + TERM_OVERHEAD)
+
     def spend(self, terms: int, calls: int = 1) -> None:
         """Account for a product of up to `terms` terms before it is made."""
-        work = terms * (self.capacity + TERM_OVERHEAD) + calls * CALL_OVERHEAD
-        self._work += work
-        if work > SINGLE_WORK * self._max_terms or self._work > TOTAL_WORK * self._max_terms:
+        if terms > self.room():
             raise limits.too_many_terms()
+        self.work += terms * (self.capacity + TERM_OVERHEAD) + calls * CALL_OVERHEAD
 
     def multiply(self, left: Poly, right: Poly) -> Poly:
         self.spend(len(left) * len(right))
         return left * right
 
-    def add(self, parts: Iterable[Poly]) -> Poly:
-        """Add pairwise, so that no long sum is copied for each short part, and reduce."""
-        stack: list[Poly] = []
-        for part in parts:
-            while stack and len(stack[-1]) <= 2 * len(part):
-                part = stack.pop() + part
-            if len(part) > self._max_terms:
-                raise limits.too_many_terms()
-            stack.append(part)
+    def push(self, stack: list[Poly], part: Poly) -> None:
+        """Add to a sum that is held as partial sums of falling length, so that no long one is copied for each part."""
+        while stack and len(stack[-1]) <= 2 * len(part):
+            part = stack.pop() + part
+        if len(part) > self._max_terms:
+            raise limits.too_many_terms()
+        stack.append(part)
+
+    def total(self, stack: list[Poly]) -> Poly:
+        """Empty the partial sums into one, and reduce it."""
         total = stack.pop() if stack else self.zero
         while stack:
             total += stack.pop()
         return self.reduce(total)
+
+    def add(self, parts: Iterable[Poly]) -> Poly:
+        stack: list[Poly] = []
+        for part in parts:
+            self.push(stack, part)
+        return self.total(stack)
 
 
 @contextmanager
@@ -149,14 +161,24 @@ def collector_paused() -> Iterator[None]:
 @collector_paused()
 def calculate(job: Callable[[Ring], T]) -> T:
     """Run `job` in a ring that is large enough for it."""
-    capacity, reserved = 48, 8
+    capacity, reserved, work = 48, 8, 0
     while True:
+        ring = Ring(capacity, reserved, work)
         try:
-            return job(Ring(capacity, reserved))
+            return job(ring)
         except _RingFullError as full:
             limits.check(capacity + 1, limits.VARIABLES, "the number of distinct symbols and derivatives")
             more = reserved if full.args[0] else 8 * ceil(capacity / 16)
             capacity, reserved = capacity + more, reserved + more * full.args[0]
+        if (work := ring.work) > COLLECTED_WORK:  # the rules and caches of the abandoned ring form cycles
+            del ring
+            gc.collect()
+
+
+def partial_derivative(poly: Poly, slot: int) -> Poly:
+    """FLINT reserves the size of `poly` for each derivative: gigabytes in all, which a copy gives back."""
+    derivative = poly.derivative(slot)
+    return fmpq_mpoly(derivative) if len(poly) > COPIED_TERMS else derivative
 
 
 def exact(value: Fraction | int) -> fmpq:

@@ -77,8 +77,9 @@ class Scale:
     def collect(self, parts: Iterable[tuple[Powers, Poly]], known: Depth) -> Series:
         groups: dict[Powers, list[Poly]] = defaultdict(list)
         for powers, poly in parts:
-            groups[powers].append(poly)
-        sums = {p: self.ring.add(polys) for p, polys in groups.items() if known.holds(p, self.weights)}
+            if powers in groups or known.holds(powers, self.weights):
+                self.ring.push(groups[powers], poly)
+        sums = {powers: self.ring.total(stack) for powers, stack in groups.items()}
         return Series(self, {powers: poly for powers, poly in sums.items() if poly}, known)
 
     def total(self, parts: Iterable[Series], known: Depth = EXACT) -> Series:

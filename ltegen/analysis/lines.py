@@ -1,6 +1,6 @@
 """The method of lines: one step of an integrator, on stencils, run on series."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from ltegen.algebra import radicals, tree
@@ -134,15 +134,17 @@ class Lines:
         """Apply the sum of s_k dx^k D^(derivative + k), with the s_k of the stencil."""
         known = series.known.meet(self.scale.limit)
         step, symbol = self.scale.powers(f"d{axis}"), stencil.symbol(int(known.dx))
-        parts = []
-        for powers, poly in series.terms.items():
-            taken = -derivative
-            for k, weight in enumerate(symbol):
-                shifted = tuple(p + k * s for p, s in zip(powers, step, strict=True))
-                if weight and known.holds(shifted):
-                    poly, taken = self.jets.along(poly, axis * (k - taken)), k
-                    parts.append((shifted, poly * exact(weight)))
-        return self.scale.collect(parts, known)
+
+        def parts() -> Iterator[tuple[Powers, Poly]]:
+            for powers, poly in series.terms.items():
+                taken = -derivative
+                for k, weight in enumerate(symbol):
+                    shifted = tuple(p + k * s for p, s in zip(powers, step, strict=True))
+                    if weight and known.holds(shifted):
+                        poly, taken = self.jets.along(poly, axis * (k - taken)), k
+                        yield shifted, poly * exact(weight)
+
+        return self.scale.collect(parts(), known)
 
     def _averages(self, state: State) -> State:
         return {name: self._apply(FLUX_DIFFERENCE, series) for name, series in state.items()}

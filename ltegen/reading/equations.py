@@ -186,7 +186,12 @@ def _holds(call: Call, rates: Sequence[Derivative]) -> bool:
 
 def _find_functions(source: Source, surveyed: Sequence[tree.Relation], unknowns: Sequence[str]) -> dict[str, Call]:
     """Decide for each name before a bracket whether it is a function or a factor."""
-    calls = [node for node in tree.walk(*surveyed) if isinstance(node, Call) and node.name not in unknowns]
+
+    def bare(node: Node) -> Node:
+        """As an argument, u(x,t) is u."""
+        return Name(node.name) if isinstance(node, Call) and node.name in unknowns else tree.rebuild(node, bare)
+
+    calls = [node for node in tree.walk(*map(bare, surveyed)) if isinstance(node, Call)]
     found: dict[str, Call] = {}
     for call in calls:
         simple = len(call.arguments) != 1 or _subject(call.arguments[0])

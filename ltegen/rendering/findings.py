@@ -89,10 +89,10 @@ def _orders(result: Expansion) -> Iterator[Text]:
         ]
     if len(steps) > 1 and accuracy.ratio_order is not None and accuracy.ratio_order > 0:
         sentence += [f"; {accuracy.ratio_order} at a fixed ", monomial(steps[:2], (1, -1))]
+    yield [*sentence, "."]
     if accuracy.dominant:
         form = tree.Apply("O", tree.add(monomial(steps, powers) for powers in accuracy.dominant))
-        sentence += [". If the scheme is stable, the global error is ", form]
-    yield [*sentence, "."]
+        yield ["If the scheme is stable, the global error is ", form, "."]
     if accuracy.conditions:
         ratios = listed((monomial(steps, powers) for powers in accuracy.conditions), " and ")
         yield ["The scheme is conditionally consistent: it needs ", *ratios, " to go to zero."]

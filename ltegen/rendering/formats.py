@@ -84,8 +84,7 @@ def _wrap(text: str, width: int) -> list[str]:
     return textwrap.wrap(text, max(width, 12), break_long_words=False, break_on_hyphens=False) or [""]
 
 
-@cache
-def _environment(folder: Path | None) -> jinja2.Environment:
+def _environment(folder: Path | None = None) -> jinja2.Environment:
     """The delimiters stay clear of the braces of LaTeX and RTF."""
     environment = jinja2.Environment(
         *("<%", "%>", "<<", ">>", "<#", "#>"),
@@ -97,6 +96,9 @@ def _environment(folder: Path | None) -> jinja2.Environment:
     )
     environment.filters["wrap"] = _wrap
     return environment
+
+
+_built_in = cache(_environment)  # a user's folder is read anew, since it may have changed
 
 
 def check_format(form: str) -> None:
@@ -122,7 +124,8 @@ def fill(template: str, form: str, templates: Path | None = None, **values: Any)
         return track(items, "Writing", len(items))
 
     try:
-        return _environment(templates).get_template(name).render(pen=pen, track=tracked, **values)
+        environment = _environment(templates) if templates else _built_in()
+        return environment.get_template(name).render(pen=pen, track=tracked, **values)
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"the template {error.filename}, line {error.lineno}: {error.message}") from None
     except (jinja2.TemplateError, TypeError, ArithmeticError, UnicodeError) as error:
