@@ -10,6 +10,7 @@ import tempfile
 import time
 from fractions import Fraction
 from pathlib import Path
+from statistics import median_low
 
 import baselines
 import numpy as np
@@ -123,7 +124,7 @@ def against_flint(options):
         kernel = [sys.executable, options.kernel, name, offsets, method, depth, 8]
         # In turns, so that a change in the machine's load falls on both.
         turns = [(process([*LTEGEN, "lte", f"{name}-advection", *arguments]), process(kernel)) for _ in range(9)]
-        (ours, found, _), (theirs, expected, _) = map(min, zip(*turns, strict=True))
+        (ours, found, _), (theirs, expected, _) = map(median_low, zip(*turns, strict=True))
         assert terms_of(found) == terms_of(expected)
         show(f"dp5, {space}, {name}, dt^{depth} dx^8; hard-wired FLINT", ours, theirs)
 

@@ -59,6 +59,7 @@ def test_everything_listed_can_be_shown(cli):
         (["lte", "heat", *EULER, "--space", "xx=[0,1]"], "cannot approximate a derivative of order 2"),
         (["lte", "heat", *EULER, "--space", "central3"], "even order"),
         (["lte", "u_x*u_t = 0", *EULER, "--space", "upwind1"], "--space does not apply"),
+        (["lte", "x' = f(x(y)); y' = f'(x(y))", *EULER], "not clear what the arguments of f are"),
         (["lte", "u_t^2 = u", *EULER], "cannot be solved for u_t"),
         (["lte", "u_t = u_xxt", *EULER], "cannot be solved for u_t"),
         (["lte", "u_xx = 1", *EULER], "cannot be solved for a time derivative"),

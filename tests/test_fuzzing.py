@@ -47,6 +47,7 @@ equations = [entry.text for entry in EQUATIONS.values()] + [
     example_equation(path) for path in sorted(SCHEMES.iterdir())
 ]
 equations += [r"\frac{\partial u}{\partial t} = \frac{\partial^2}{\partial x^2}\sqrt{u}", "dy/dx = |y|^a - sin(x)/y"]
+equations += ["u_t(x,t) + f'(u(x,t))*u_x = g(u,x)*g_u", "y'(t) = f(t,y(t)) + f_y"]
 
 
 @given(near(equations), st.sampled_from([None, "upwind1", "ppr"]))

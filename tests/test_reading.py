@@ -40,10 +40,11 @@ from ltegen.rendering.latex import LatexPrinter
         ("u' = -k*(u - u_a)", "-k*(u - u_a)"),
         ("u_t = e^{-t}", "exp(-t)"),
         ("u_t(x,t) + f'(u(x,t))*u_x(x,t) = 0", "-f_u*u_x"),
+        ("y'(t) = a(y(t))*f(y(t),t)*f_y", "a*f*f_y"),
     ],
 )
 def test_equations(text, rate):
-    assert same(ltegen.time_derivatives(text, 1)["u_t"], rate)
+    assert same(next(iter(ltegen.time_derivatives(text, 1).values())), rate)
 
 
 @pytest.mark.parametrize("text", ["y' = -2*x*y", "y' = -2xy", "dy/dx = -2 x y", r"\frac{dy}{dx} = -2xy"])

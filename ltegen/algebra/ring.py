@@ -104,7 +104,7 @@ class Ring:
 
     def support(self, poly: Poly) -> list[Variable]:
         """List the variables that occur in `poly`, the newest first."""
-        if poly.is_constant():
+        if is_constant(poly):
             return []
         degrees = poly.degrees()
         return [variable for slot, variable in reversed(self.slots.items()) if degrees[slot]]
@@ -189,9 +189,14 @@ def fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def is_constant(poly: Poly) -> bool:
+    """python-flint's own test finds the total degree, which is slow on a long polynomial."""
+    return len(poly) < 2 and poly.is_constant()
+
+
 def as_fraction(poly: Poly) -> Fraction | None:
     """Return the value of a constant polynomial, and None for any other."""
-    if not poly.is_constant():
+    if not is_constant(poly):
         return None
     return fraction(poly.leading_coefficient()) if poly else Fraction(0)
 

@@ -49,8 +49,9 @@ class _Survey(Interpreter):
 
     ordinary_derivatives = True
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, unknowns: Sequence[str] = ()) -> None:
         super().__init__(source)
+        self.unknowns = unknowns
         self.ordinary: set[str] = set()
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
@@ -63,7 +64,12 @@ class _Survey(Interpreter):
         return "" if re.fullmatch("[txyz]+", spelled(script.value)) else super().decoration(name, script)
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
+        if name in self.unknowns:
+            return bool(group.parts) and all(spelled(part) in COORDINATES for part in group.parts)
         return name not in COORDINATES and all(script.kind in "_'" for script in scripts)
+
+    def call(self, name: str, group: Group) -> Node:
+        return Name(name) if name in self.unknowns else super().call(name, group)
 
     def derivative(self, differential: Differential, queue: deque[Item], position: int) -> Node:
         self.ordinary.update(differential.letters if differential.ordinary else ())
@@ -184,14 +190,9 @@ def _holds(call: Call, rates: Sequence[Derivative]) -> bool:
     return bool(set(map(_subject, tree.walk(*call.arguments))) & set(map(_subject, rates)) - {call.name, ""})
 
 
-def _find_functions(source: Source, surveyed: Sequence[tree.Relation], unknowns: Sequence[str]) -> dict[str, Call]:
+def _find_functions(source: Source, surveyed: Sequence[tree.Relation]) -> dict[str, Call]:
     """Decide for each name before a bracket whether it is a function or a factor."""
-
-    def bare(node: Node) -> Node:
-        """As an argument, u(x,t) is u."""
-        return Name(node.name) if isinstance(node, Call) and node.name in unknowns else tree.rebuild(node, bare)
-
-    calls = [node for node in tree.walk(*map(bare, surveyed)) if isinstance(node, Call)]
+    calls = [node for node in tree.walk(*surveyed) if isinstance(node, Call)]
     found: dict[str, Call] = {}
     for call in calls:
         simple = len(call.arguments) != 1 or _subject(call.arguments[0])
@@ -237,8 +238,9 @@ def _declared(source: Source, relations: Sequence[tree.Relation], taken: Sequenc
         if declared != call.arguments:
             both = " and ".join(shorten(readable(Call(call.name, a)), 40) for a in (declared, call.arguments))
             raise InputError(f"{source.origin} has both {both}; a function keeps the same arguments throughout.")
-    for name in {call.name for call in calls} - set(functions):
-        raise InputError(f"{source.origin}: it is not clear what the arguments of {name} are.")
+    for call in calls:
+        if call.name not in functions or not set(call.partial) <= set(functions[call.name].letters):
+            raise InputError(f"{source.origin}: it is not clear what the arguments of {call.name} are.")
     return functions
 
 
@@ -248,7 +250,8 @@ def read_equation(source: Source) -> Equation:
     surveyed = [survey.relation(statement) for statement in parsed]
     letters = {c for node in tree.walk(*surveyed) if isinstance(node, Derivative) for c in node.letters}
     unknowns = _find_unknowns(source, surveyed, "x" if survey.ordinary == {"x"} and "t" not in letters else "t")
-    calls = _find_functions(source, surveyed, unknowns)
+    # Once the unknowns are known, y(t) is y, also as the argument of a function.
+    calls = _find_functions(source, list(map(_Survey(source, unknowns).relation, parsed)))
     taken = [*unknowns, *tree.names(*surveyed)]
 
     def read(time: str) -> tuple[EquationReader, tuple[tree.Relation, ...]]:
