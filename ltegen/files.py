@@ -1,8 +1,11 @@
 """Reading files as people save them, and writing them whole or not at all."""
 
 import codecs
+import locale
 import os
 import re
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from ltegen import limits
@@ -17,21 +20,31 @@ _MARKS = (
 )
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes) -> str | None:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked:
         return marked
     if 4 * data.count(0) > len(data):  # UTF-16 without a mark: every other byte of ASCII text is zero
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    return None
+
+
+def _unmarked(data: bytes, path: Path) -> str:
+    """Decode UTF-8, or else this machine's code page, or else Windows-1252."""
+    for encoding in "utf-8", locale.getencoding():
+        with suppress(UnicodeDecodeError, LookupError):
+            return data.decode(encoding)
+    if re.search(rb"[\x80-\xff]{3}", data):  # not what a Western language looks like
+        warnings.warn(f"the encoding of {path} is a guess. If letters come out wrong, save it as UTF-8.", stacklevel=1)
+    text = data.decode("utf-8", errors="surrogateescape")
+    stray = re.findall("[\udc80-\udcff]", text)
+    if 2 * len(stray) < len(data) - len(data.decode("ascii", errors="ignore")):  # UTF-8, but for a few bytes
+        return text.translate({ord(c): bytes([ord(c) - 0xDC00]).decode("cp1252", "replace") for c in set(stray)})
+    return data.decode("cp1252", errors="replace")
 
 
 def read_text(path: Path) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    """Read UTF-8, UTF-16, UTF-32 or a code page, with any line ending."""
     try:
         with path.open("rb") as stream:
             data = stream.read(limits.FILE_BYTES + 1)
@@ -40,7 +53,7 @@ def read_text(path: Path) -> str:
     limits.check(len(data), limits.FILE_BYTES, f"the size of {path} in bytes")
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
+        text = data.decode(encoding) if encoding else _unmarked(data, path)
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not valid {encoding} at byte {error.start}.") from None
     if "\0" in text:

@@ -45,6 +45,28 @@ def test_any_encoding_gives_the_same_result(cli, name, encoding):
     assert runs[0].json["format"] == 1
 
 
+JOB = 'title = "{}"\nequation = "ode"\ntime = "euler"\n'
+
+
+def test_another_code_page_is_the_machines_own_or_gets_a_warning(cli, monkeypatch):
+    Path("job.toml").write_bytes(JOB.format("Схема").encode("cp1251"))
+    monkeypatch.setattr(files.locale, "getencoding", lambda: "utf-8")
+    assert "the encoding of job.toml is a guess" in cli("report", "job.toml").err
+    monkeypatch.setattr(files.locale, "getencoding", lambda: "cp1251")
+    assert cli("report", "job.toml", "--format", "json").json["title"] == "Схема"
+
+
+def test_a_stray_byte_in_utf_8(cli):
+    Path("job.toml").write_bytes(JOB.format("Größe ?").encode().replace(b"?", b"\xe9"))
+    assert cli("report", "job.toml", "--format", "json").json["title"] == "Größe é"
+
+
+def test_the_name_in_a_json_method_is_only_text(cli):
+    method = '{"name": "Euler; b=[2]\\n", "A": [[0]], "b": [%s]}'
+    assert cli("lte", "ode", "--time", method % 1, "--format", "json").json["time"] == "Euler; b=[2]"
+    assert all("is not a number" in cli("lte", "ode", "--time", method % value).err for value in ("NaN", "null"))
+
+
 def test_a_failed_command_leaves_the_old_file(cli):
     Path("out.tex").write_text("mine")
     assert cli("lte", "u_t = (", "--time", "euler", "-o", "out.tex").status == 2

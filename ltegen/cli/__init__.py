@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         options = parse(sys.argv[1:] if argv is None else argv)
         from ltegen.cli import commands, terminal
 
-        with limits.guarded(getattr(options, "max_terms", None)), terminal.progress_bar():
+        with limits.guarded(getattr(options, "max_terms", None)), terminal.progress_bar(), terminal.short_warnings():
             status: int = getattr(commands, f"run_{options.command}")(options)
         sys.stdout.flush()
     except LtegenError as error:

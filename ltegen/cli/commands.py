@@ -47,7 +47,7 @@ def _emit(output: Output, options: Namespace) -> int:
     print(
         (shown(terminal.SHOWN_TERMS) if form == "text" else text)[: terminal.SHOWN_CHARACTERS].rstrip("\n"), flush=True
     )
-    terminal.say("\nThe result is too long for a terminal, and is cut short. For all of it, add -o FILE or --all.")
+    terminal.say("\nThis long result is cut short. For all of it, add -o FILE or --all.")
     return 0
 
 
@@ -57,7 +57,7 @@ def _expansion(options: Namespace, *flags: bool) -> int:
         options.equation, options.time, options.space, options.scheme, options.assume, options.tolerance
     )
     for warning in problem.warnings:
-        terminal.say(f"ltegen: warning: {warning}")
+        terminal.warn(warning)
     request = Request(options.dt_order, options.dx_order, options.total_order, *flags)
     return _emit(Expansion(api.analyse(options.command, problem, request, options.verify)), options)
 

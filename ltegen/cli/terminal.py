@@ -1,8 +1,9 @@
-"""What is done only on a terminal: a progress bar, and a stop to floods of output."""
+"""What goes to the terminal: messages, a progress bar, and no floods of output."""
 
 import shutil
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -48,6 +49,17 @@ def progress_bar() -> Iterator[None]:
     finally:
         bar.close()
         progress.listener.reset(token)
+
+
+@contextmanager
+def short_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        yield
+
+
+def warn(message: str) -> None:
+    say(f"ltegen: warning: {message}")
 
 
 def width() -> int:

@@ -26,6 +26,7 @@ FORMAT = 1
 KEYS = ("A", "b", "c", "B", "C", "alpha", "beta")
 TIGHTEST, LOOSEST = Fraction(1, 10**9), Fraction(1, 200)
 ROUNDED_DECIMALS, ROUNDED_DENOMINATOR = 4, 10**7
+NOT_NUMBERS = ("nan", "inf", "infinity", "none", "null", "true", "false")  # these must not pass for parameters
 _NAME = re.compile(r"""(?m)(?:^|(?<=;))[ \t]*name[ \t]*=[ \t]*("[^"\n]*"|'[^'\n]*'|[^;\n]*)""")
 
 
@@ -87,6 +88,8 @@ class _Reader:
     def entry(self, phrase: Phrase) -> Node:
         node = self.interpreter.phrase(phrase)
         position = phrase[0].items[0].position
+        for name in (name for name in tree.names(node) if name.lower() in NOT_NUMBERS):
+            raise self.source.error(position, f"{name} is not a number.")
         try:
             value = simplified(tree.substitute(node, self.abbreviations))
         except InputError as error:
@@ -174,7 +177,10 @@ def method_text(data: Mapping[str, Any]) -> str:
         value = value.tolist() if hasattr(value, "tolist") else value
         return f"[{', '.join(map(written, value))}]" if isinstance(value, list | tuple) else str(value)
 
-    return "\n".join(f"{key} = {written(value)}" for key, value in data.items())
+    name = " ".join(str(data.get("name") or "").replace('"', "'").split())
+    return "\n".join(
+        [*(f"{key} = {written(value)}" for key, value in data.items() if key != "name"), f'name = "{name}"']
+    )
 
 
 def read_method(source: Source) -> Integrator:
