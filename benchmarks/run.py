@@ -74,7 +74,7 @@ def process(command, repeats=1, status=0):
 
 def show(what, ours, baseline=None, remark=""):
     beside = f"{baseline:9.3f} s  {ours / baseline:8.2g}" if baseline else " " * 21
-    print(f"{what:<58}{ours:8.3f} s {beside}  {remark}".rstrip(), flush=True)
+    print(f"{what:<74}{ours:8.3f} s {beside}  {remark}".rstrip(), flush=True)
 
 
 def monomials(text):
@@ -162,7 +162,7 @@ def commands(_):
         ):
             os.environ["NUMBA_CACHE_DIR"] = folder  # so that compilation is included
             seconds, _, memory = process([*LTEGEN, *line.split()], repeats, status)
-            show(line.replace(folder, ".")[:57], seconds, remark=f"{memory:,.0f} MB{', refused' * bool(status)}")
+            show(line.replace(folder, "."), seconds, remark=f"{memory:,.0f} MB{', refused' * bool(status)}")
 
 
 def rendering(_):
@@ -186,6 +186,6 @@ if __name__ == "__main__":
     parser.add_argument("--only", action="append", choices=GROUPS, help="run this group; may be repeated")
     parser.add_argument("--kernel", type=Path, default=baselines.__file__, help="another script like baselines.py")
     options = parser.parse_args()
-    print(f"{'Work; baseline':<58}{'ltegen':>10} {'baseline':>11}  {'ratio':>8}")
+    print(f"{'Work; baseline':<74}{'ltegen':>10} {'baseline':>11}  {'ratio':>8}")
     for name in options.only or GROUPS:
         GROUPS[name](options)
