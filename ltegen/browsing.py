@@ -36,11 +36,16 @@ def overview() -> Prepared:
         for heading, entries in sections.items()
         for block in (Heading(heading.capitalize()), Facts([(name, [text]) for name, text in entries.items()]))
     ]
-    return Prepared(lambda: Document("The catalogue", blocks), lambda: {"format": RESULT_FORMAT, **sections})
+    return Prepared(
+        lambda: Document("The catalogue", blocks), lambda: {"format": RESULT_FORMAT, "result": "list", **sections}
+    )
 
 
 def _entry(title: str, facts: list[Fact], values: data.Data) -> Prepared:
-    return Prepared(lambda: Document(title, [Facts(facts)]), lambda: {"format": RESULT_FORMAT, "name": title, **values})
+    return Prepared(
+        lambda: Document(title, [Facts(facts)]),
+        lambda: {"format": RESULT_FORMAT, "result": "show", "name": title, **values},
+    )
 
 
 def _integrator(integrator: Integrator) -> Prepared:
@@ -113,5 +118,7 @@ def describe(name: str) -> Prepared:
         return _stencil(name.strip().casefold())
     if methods.named_integrator(name) or set("=.{") & set(name) or files.is_file(Path(name)):
         return _integrator(problems.load_integrator(name))
+    if key.endswith("n") and key[:-1] in (*FAMILIES, *STENCILS):
+        raise InputError(f"put an order in the place of N, as in {key[:-1]}4.")
     names = [*catalogue.EQUATIONS, *methods.integrator_names(), *stencils.stencil_names()]
     raise InputError(f"unknown name '{shorten(name)}'.{suggestion(name, names) or ' ltegen list shows the names.'}")

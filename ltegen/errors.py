@@ -20,12 +20,12 @@ class VerificationError(LtegenError):
 
 
 def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
-    """Return a sentence naming the choice nearest to `word`, or nothing."""
-    from difflib import get_close_matches
+    """Return a sentence naming the choice nearest to `word` (of equals, the first), or nothing."""
+    from difflib import SequenceMatcher
 
-    folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word[:80].casefold(), folded, n=1, cutoff=cutoff)
-    return f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""
+    scores = {choice: SequenceMatcher(None, choice.casefold(), word[:80].casefold()).ratio() for choice in choices}
+    nearest = max(scores, key=scores.__getitem__, default="")
+    return f" Did you mean '{nearest}'?" if scores.get(nearest, 0) >= cutoff else ""
 
 
 def shorten(text: str, width: int = 70) -> str:

@@ -34,11 +34,12 @@ def _unmarked(data: bytes, path: Path) -> str:
     for encoding in "utf-8", locale.getencoding():
         with suppress(UnicodeDecodeError, LookupError):
             return data.decode(encoding)
-    if re.search(rb"[\x80-\xff]{3}", data):  # not what a Western language looks like
+    if re.search(rb"[\x80-\xff]{4}", data):  # not what a Western language looks like
         warnings.warn(f"the encoding of {path} is a guess. If letters come out wrong, save it as UTF-8.", stacklevel=1)
     text = data.decode("utf-8", errors="surrogateescape")
     stray = re.findall("[\udc80-\udcff]", text)
-    if 2 * len(stray) < len(data) - len(data.decode("ascii", errors="ignore")):  # UTF-8, but for a few bytes
+    sound = re.findall("[\x80-\u024f\u0391-\u03c9\u2010-\u22ff]", text)  # Latin, Greek and signs
+    if len(sound) >= len(stray) > 0:  # UTF-8, but for a few bytes
         return text.translate({ord(c): bytes([ord(c) - 0xDC00]).decode("cp1252", "replace") for c in set(stray)})
     return data.decode("cp1252", errors="replace")
 

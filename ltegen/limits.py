@@ -49,5 +49,7 @@ def guarded(terms: int | None = None) -> Iterator[None]:
         yield
     except RecursionError:
         raise LimitError(f"the input is nested past the limit of {NESTING} levels.") from None
+    except InputError as error:
+        raise type(error)(*error.args) from None  # without the engine's frames, which would fill a notebook
     finally:
         max_terms.reset(token)

@@ -33,7 +33,7 @@ class Output(ABC):
     def render(
         self, format: str = "text", *, templates: PathLike | None = None, width: int = 100, fragment: bool = False
     ) -> str:
-        """Return the whole answer as "text", "latex", "rtf", "markdown" or "json"."""
+        """Return the whole answer in a format such as "text", "latex" or "json"."""
         if format == "json":
             return data.dumps(self._data())
         from ltegen.rendering import formats

@@ -13,7 +13,7 @@ from ltegen.algebra import tree
 from ltegen.errors import InputError, shorten, suggestion
 from ltegen.model import catalogue
 from ltegen.model.equation import STEPS, Equation
-from ltegen.model.integrator import Integrator
+from ltegen.model.integrator import Integrator, balanced
 from ltegen.model.problem import Problem
 from ltegen.reading import methods
 from ltegen.reading.assumptions import assume
@@ -22,13 +22,22 @@ from ltegen.reading.source import Source
 from ltegen.reading.stencils import read_space
 
 Text = str | os.PathLike[str]
+# What is left of \alpha, \beta, \frac, \varphi, \tau, \rho or \nu in a string that is not raw.
+_EATEN = re.compile(
+    r"[\a\x08\f\v][a-z]|\t(?:au|heta|imes|ilde|ext|frac|an)(?![a-z])|\r(?:ho|ight)"
+    r"|(?<=[-+*/=({]) *\nu(?![\w\[(']|\^[{a-z])"
+)
 
 
 def _source(value: Text, what: str, folder: Path) -> Source:
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{what} must be text or a path, not {type(value).__name__}.")
     text, name = files.text_or_file(value, folder)
-    return Source(text, name or what)
+    source = Source(text, name or what)
+    if not name and (eaten := _EATEN.search(text)):
+        advice = "Use a raw string in Python, and single quotes in TOML."
+        raise source.error(eaten.start(), f"the backslash of a LaTeX command was taken for an escape. {advice}")
+    return source
 
 
 def load_equation(value: Any, folder: Path = Path()) -> Equation:
@@ -77,6 +86,7 @@ def lines_problem(
         if not 0 <= tolerance < 1:
             raise InputError("--tolerance must be at least 0 and less than 1.")
         integrator = replace(integrator, tolerance=Fraction(str(tolerance)))
+    integrator = balanced(integrator)
     parameters = tree.names(*integrator.form.coefficients)
     for name in set(parameters) & {*equation.unknowns, *equation.functions, *equation.coordinates, *STEPS}:
         raise InputError(f"{name} is a parameter of the method and also a variable of the problem; rename one.")
@@ -100,6 +110,8 @@ def load_problem(
     if (time is None) == (scheme is None) or (scheme is not None and space is not None):
         raise InputError("give either --time, with or without --space, or --scheme.")
     if scheme is not None:
+        if tolerance is not None:
+            raise InputError("--tolerance needs --time; the numbers of a typed scheme are exact.")
         from ltegen.ambiguity import scheme_problem
 
         given = None if equation is None else load_equation(equation, folder)

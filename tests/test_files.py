@@ -15,7 +15,7 @@ SAMPLES = {
     "method.txt": ("# Runge’s\nname = Méthode\nA = [[0, 0],\n     [1/2, 0]]\nb = [0, 1]\n", ["lte", "ode", "--time"]),
     "method.json": ('{"A": [[0, 0], [0.5, 0]],\n "b": [0, 1]}\n', ["lte", "ode", "--time"]),
     "scheme.txt": (f"# décentré\n{UPWIND.replace('*', '·')}\n", ["lte", "advection", "--scheme"]),
-    "equation.txt": ("# non-linéaire\nu_t = u²\n", ["derivatives", "--order", "2"]),
+    "equation.txt": ("# non-linéaire\nu_t = 2×µ·u²\n", ["derivatives", "--order", "2"]),
     "text.tex": ("% Résumé\n\\[ c_2 = 3 F_u % à voir\n \\]\n", ["diff", "other.tex"]),
     "result.json": (
         '{"format": 1,\n "terms": [{"unknown": "u", "powers": {"dt": 2}, "coefficient": "F_t"}]}\n',

@@ -150,6 +150,22 @@ def test_rounded_coefficients_give_the_order_within_a_tolerance(cli):
     assert 0 < abs(sym(result["terms"][0]["coefficient"]) / sympy.Symbol("F")) < 1e-20
 
 
+@pytest.mark.parametrize("equation", ["y' = sqrt(y)", "h' = -k*sqrt(h)", "y' = 1e-12*sqrt(y)"])
+def test_rounding_is_excused_where_the_exact_solution_has_no_term(equation):
+    rounded, closed = (ltegen.truncation_error(equation, f"carpenter-kennedy4{end}") for end in ("", "-exact"))
+    assert rounded.order == closed.order == {"dt": 4}
+
+
+def test_a_rounded_implicit_multistep_formula(cli):
+    method = "alpha=[-0.181818,0.818182,-1.636363,1]; beta=[0,0,0,0.545455]"
+    run = cli("lte", "ode", "--time", method, "--format", "json")
+    assert (run.json["order"], "alpha sums to 1.0e-06" in run.err) == ({"dt": 3}, True)
+
+
+def test_the_root_of_a_square_is_not_taken_for_its_base():
+    assert ltegen.truncation_error("y' = sqrt((y - 10^9)^2) + y - 10^9", "euler").order == {"dt": 1}
+
+
 def test_nodes_that_are_not_the_row_sums(cli):
     run = cli("lte", "ode", "--time", "A=[[0,0],[1/2,0]]; b=[0,1]; c=[0,1]", "--format", "json")
     assert "not the row sums" in run.err

@@ -98,6 +98,14 @@ def test_a_reader_gets_it_grouped_factored_and_named(cli):
     assert "and damps" in cli("modified", "u_t + u_x = 0", "--time", "rk4", "--space", "upwind3").words
 
 
+def test_on_the_heat_equation_both_steps_count_in_the_leading_error(cli):
+    def verdict(time):
+        return cli("modified", "u_t = u_xx", "--time", time, "--space", "central2").words
+
+    assert "in u_xxxx, is dissipative, and damps or amplifies by its sign" in verdict("euler")
+    assert "in u_xxxx, is dissipative, and has the sign that amplifies" in verdict("crank-nicolson")
+
+
 def test_an_update_that_holds_the_time_difference_of_another_unknown():
     system = "u' = v; v' = -u"
     scheme = "(u[n+1] - u[n])/dt = v[n]; (v[n+1] - v[n])/dt + (u[n+1] - u[n])/dt = v[n] - u[n]"

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from helpers import UPWIND, same
+from helpers import SCHEMES, UPWIND, same
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -39,6 +39,11 @@ from ltegen.rendering.latex import LatexPrinter
         ("u_t = q*u_x + (q(x)*u)_x", "2*q*u_x + q_x*u"),
         ("u' = -k*(u - u_a)", "-k*(u - u_a)"),
         ("u_t = e^{-t}", "exp(-t)"),
+        ("u_t = e^-t^2 + 2**-2**2", "exp(-t**2) + 1/16"),
+        (r"u_t = \sqrt[3]{u} + \sqrt[n]t + \sqrt{u}_x", "u**(1/3) + t**(1/n) + u_x/(2*sqrt(u))"),
+        (r"u_t + ubar u_x = \frac{1}{Re} u_{xx}", "u_xx/Re - ubar*u_x"),
+        ("x' = σ(y - x); y' = x(ρ - z) - y; z' = x*y - β*z", "sigma*(y - x)"),
+        ("y' = r*y(1 - y)", "r*y*(1 - y)"),
         ("u_t(x,t) + f'(u(x,t))*u_x(x,t) = 0", "-f_u*u_x"),
         ("y'(t) = a(y(t))*f(y(t),t)*f_y", "a*f*f_y"),
     ],
@@ -111,6 +116,12 @@ def test_k_beside_dt_is_a_constant_when_no_equation_is_given(cli):
         ("u_t = a/2h*u", None, ["a/(2*h)", "(a/2)*h"]),
         ("u_t + a*ux = 0", None, ["u_x", "u*x"]),
         ("u_t = u_rr + u_r/r", None, ["derivative", "constant"]),
+        ("y'(t) = -y(t - 1)", None, ["y*(...)", "delay"]),
+        ("y' = -y(t - delay)", None, ["y*(...)", "delay"]),
+        ("u_t + u_x = phi(x - t)", None, ["phi*(x - t)", "function"]),
+        (r"\partial_t u = g(x - t)", None, ["g*(x - t)", "function"]),
+        ("u_t + u_{4x} = 0", None, ["u_xxxx", "constant"]),
+        ("y' = e^-2t", None, ["exponent"]),
         ("y' = cost - y", None, ["cos(t)", "constant"]),
         ("h_t + (hu)_x = 0; (hu)_t + (hu^2)_x = 0", None, ["(hu)^2 ", "(hu)^2/h"]),
         ("y' = f(y)", "y_{n+1} = y_n + h f_n + h^2/2 f'_n", ["y''", "f_y"]),
@@ -123,6 +134,31 @@ def test_an_ambiguity_shows_both_readings(equation, scheme, readings):
     with pytest.raises(ltegen.InputError, match="ambiguous") as refusal:
         ltegen.truncation_error(equation, None if scheme else "euler", scheme=scheme)
     assert all(reading in str(refusal.value) for reading in readings)
+
+
+@pytest.mark.parametrize("text", ["u_t = \nu*u_xx", "y' = -y/\tau", "y' = \rho*y", "y' = \frac{y}{2}"])
+def test_latex_in_a_string_that_is_not_raw(text):
+    with pytest.raises(ltegen.InputError, match="raw string"):
+        ltegen.truncation_error(text, "euler")
+
+
+def test_maccormack_with_a_bar_on_the_level():
+    scheme = r"""
+u_i^{\overline{n+1}} = u_i^n - \frac{k}{h}(f_{i+1}^n - f_i^n)
+u_i^{n+1} =
+u^n_i/2 + u_i^{\overline{n+1}}/2 - \frac{k}{2h}(f_i^{\overline{n+1}} - f_{i-1}^{\overline{n+1}})"""
+    first, second = (
+        ltegen.truncation_error("u_t + f(u)_x = 0", scheme=s) for s in (scheme, SCHEMES / "maccormack.txt")
+    )
+    assert first.to_sympy() == second.to_sympy()
+
+
+@pytest.mark.parametrize(
+    ("right", "note"),
+    [("h/2*(3*f_n - f_n-1)", "write _{n-1}"), ("h(0.4167f_{n+1} + 0.6667f_n - 0.0833f_{n-1})", "taken as exact")],
+)
+def test_a_likely_slip_gets_a_note(cli, right, note):
+    assert note in cli("lte", "y' = f(t,y)", "--scheme", "y_{n+1} = y_n + " + right).words
 
 
 def test_a_stage_is_not_shifted_by_an_index_that_it_lacks():

@@ -1,4 +1,4 @@
-"""The rule engine: a derivative is a table of rules, one for each variable, and the product rule."""
+"""The rule engine: it differentiates a polynomial, given the derivative of each variable."""
 
 from collections import deque
 from collections.abc import Callable

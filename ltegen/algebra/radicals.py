@@ -1,4 +1,4 @@
-"""Reciprocals and powers of polynomials, as further variables with their own rules and relations."""
+"""Reciprocals and powers of polynomials. Each is a new variable, tied to its base by a relation."""
 
 from fractions import Fraction
 from math import floor, prod

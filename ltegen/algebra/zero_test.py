@@ -50,7 +50,9 @@ class _Point:
             first, *others = (self.total(split_terms(argument)) for argument in variable.arguments)
             if variable.operation in SATURATING and not abs(first) < SATURATION:
                 return arb.nan()
-            return first ** others[0] if variable.operation == "power" else elementary(variable.operation, first)
+            if variable.operation != "power":
+                return elementary(variable.operation, first)
+            return first ** others[0] * (generator.choice((-1, 1)) if _is_absolute_value(variable) else 1)
         if variable.base == PI:
             return arb.pi()
         sign = generator.choice((-1, 1)) if self.seed % 2 else 1
@@ -67,6 +69,14 @@ class _Point:
                 product *= self.factors[factor]
             total += product
         return total
+
+
+def _is_absolute_value(variable: Variable) -> bool:
+    """The root of a square switches sign as abs does, perhaps far from every point that is drawn."""
+    if variable.exponent != Fraction(1, 2):
+        return False
+    factors = variable.arguments[0].factor_squarefree()[1]
+    return bool(factors) and all(multiplicity % 2 == 0 for _, multiplicity in factors)
 
 
 def _vanishes(terms: Terms, points: list[_Point]) -> bool:

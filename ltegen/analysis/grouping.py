@@ -7,6 +7,7 @@ from ltegen.algebra import tree
 from ltegen.algebra.factoring import factor
 from ltegen.algebra.series import Powers
 from ltegen.algebra.tree import Derivative, Formula, Node, monomial
+from ltegen.analysis import orders
 from ltegen.analysis.results import Expansion, Term
 from ltegen.model.equation import spatial_order
 
@@ -71,11 +72,13 @@ def leading_character(result: Expansion) -> tuple[Node | None, str] | None:
     errors: Sequence[Term] = [t for t in result.terms if any(t.powers) and not is_rounding(result, t)]
     if len(equation.unknowns) > 1 or not equation.space or not errors or not accuracy.consistent:
         return None
-    degrees = [result.weights[0] * t.powers[0] + result.weights[1] * sum(t.powers[1:]) for t in errors]
-    leading = [term for term, degree in zip(errors, degrees, strict=True) if degree == min(degrees)]
-    monomials = [pair for term in leading for pair in term.coefficient.monomials().items()]
-    jets = {f: len(f.base.letters) for factors, _ in monomials for f in factors if isinstance(f.base, Derivative)}
-    top = max(jets.values(), default=0)
+    dominant = orders.dominant([term.powers for term in errors])
+    leading = [term.coefficient for term in errors if term.powers in dominant]
+    monomials = [pair for coefficient in leading for pair in coefficient.monomials().items()]
+    found = [{f: len(f.base.letters) for f in c.factors if isinstance(f.base, Derivative)} for c in leading]
+    # Of the dominant terms, those with the lowest derivative act most on a long wave.
+    top = min(max(own.values(), default=0) for own in found)
+    jets = {f: order for own in found if max(own.values(), default=0) == top for f, order in own.items()}
     highest = [factor for factor, order in jets.items() if order == top]
     if top < 2 or any(factor.exponent != 1 for factor in highest):
         return None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from math import inf
 
 from ltegen import limits
@@ -16,7 +17,7 @@ from ltegen.analysis.jets import Jets
 from ltegen.analysis.lines import Lines
 from ltegen.analysis.results import Accuracy, Expansion, Request, Term
 from ltegen.analysis.typed import Typed
-from ltegen.model.integrator import Multistep
+from ltegen.model.integrator import Multistep, detuned
 from ltegen.model.problem import Problem
 
 SPARE_ORDERS = 4  # how far past a stencil's own order a vanishing error is followed
@@ -81,16 +82,31 @@ class _LinesError:
         """Return the error, the numerical solution, and the powers at which the error is only rounding."""
         exact, numerical = Lines(self.jets, self.problem, depth).exact_and_numerical({self.origin: self.jets.time})
         error = {name: exact[name] - numerical[name] for name in exact}
-        rounded = {p for series in exact.values() for p in series.terms if self.integrator.tolerance}
-        rounded &= {p for series in error.values() for p in series.terms}
-        return error, numerical, {p for p in rounded if all(self._small(error[u], exact[u], p) for u in error)}
+        return error, numerical, self._rounding(error, exact, depth) if self.integrator.tolerance else set()
 
-    def _small(self, error: Series, exact: Series, powers: Powers) -> bool:
-        """Compare each coefficient with that of the same monomial in the exact solution."""
-        sizes = self.jets.formula(exact[powers]).monomials()
-        largest = max([Fraction(0), *map(abs, sizes.values())])
-        found = self.jets.formula(error[powers]).monomials().items()
-        return all(abs(value) <= self.integrator.tolerance * abs(sizes.get(key, largest)) for key, value in found)
+    def _rounding(self, error: Mapping[str, Series], exact: Mapping[str, Series], depth: Depth) -> set[Powers]:
+        """Compare each coefficient with that of the same monomial in the exact solution.
+
+        Where that has no term, as y' = sqrt(y) has none in dt^3, a method with wrong weights sets the scale.
+        """
+        jets, tolerance = self.jets, self.integrator.tolerance
+
+        @cache
+        def crude() -> Mapping[str, Series]:
+            problem = replace(self.problem, integrator=detuned(self.integrator))
+            return Lines(jets, problem, depth).exact_and_numerical({self.origin: jets.time})[1]
+
+        def small(name: str, powers: Powers) -> bool:
+            found = jets.formula(error[name][powers]).monomials()
+            sizes = (
+                (jets.formula(exact[name][powers]) or jets.formula(crude()[name][powers])).monomials() if found else {}
+            )
+            largest = max([Fraction(0), *map(abs, sizes.values())])
+            return all(abs(value) <= tolerance * abs(sizes.get(key, largest)) for key, value in found.items())
+
+        exact_powers = {p for series in exact.values() for p in series.terms}
+        suspect = [p for p in _powers(jets, error) if p in exact_powers or not any(p[1:])]
+        return {powers for powers in suspect if all(small(name, powers) for name in error)}
 
     def significant(self, depth: Depth) -> list[Powers]:
         error, _, rounding = self.step(depth)

@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 done, 1 a comparison or verification failed, 2 bad input or a limit."""
+"""The entry point, which turns each kind of failure into a message and an exit status."""
 
 import io
 import os

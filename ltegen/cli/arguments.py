@@ -27,7 +27,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _output(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--format", type=str.lower, metavar="F", help="text (the default), latex, rtf, markdown or json")
+    group.add_argument("--format", type=str.lower, metavar="F", help="such as text (the default), latex or json")
     group.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="write here; the ending picks the format, and .pdf runs LaTeX"
     )

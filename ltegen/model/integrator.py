@@ -1,7 +1,7 @@
 """Time integrators, as data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ltegen.algebra import tree
@@ -95,3 +95,28 @@ def from_low_storage(big_a: Row, big_b: Row) -> RungeKutta:
         updated = (tree.add([u, tree.multiply([big_b[i], k])]) for u, k in zip(rows[-1], register, strict=True))
         rows.append(tuple(map(simplified, updated)))
     return RungeKutta(tuple(rows[:-1]), rows[-1], row_sums(rows[:-1]), (big_a, big_b))
+
+
+def detuned(integrator: Integrator) -> Integrator:
+    """The same stages or levels, with every weight plainly wrong."""
+    form = integrator.form
+    weights = form.beta if isinstance(form, Multistep) else form.b
+    wrong = tuple(tree.multiply([tree.number(1 + Fraction(1, i + 2)), w]) for i, w in enumerate(weights))
+    return replace(
+        integrator, form=replace(form, beta=wrong) if isinstance(form, Multistep) else replace(form, b=wrong)
+    )
+
+
+def balanced(integrator: Integrator) -> Integrator:
+    """Make a rounded alpha sum to zero. Otherwise the new level of an implicit formula has no expansion."""
+    form = integrator.form
+    if not isinstance(form, Multistep) or form.explicit:
+        return integrator
+    values = [value for entry in form.alpha if (value := tree.rational(entry)) is not None]
+    excess = sum(values, Fraction(0))
+    if len(values) < len(form.alpha) or not 0 < abs(excess) <= integrator.tolerance * abs(values[-1]):
+        return integrator
+    place = max(range(len(values) - 1), key=lambda i: abs(values[i]))
+    values[place] -= excess
+    warning = f"alpha sums to {float(excess):.1e}, within the tolerance. That is taken off its entry {place + 1}."
+    return replace(integrator, form=replace(form, alpha=row(values)), warnings=(*integrator.warnings, warning))

@@ -18,7 +18,7 @@ from ltegen.numerics.manufactured import Manufactured
 from ltegen.numerics.program import Mesh, Program
 
 CHUNK = 2**18  # the values of a forcing that are made at once; control returns to Python this often
-# A method of k levels takes its first k - 1 steps with the Runge-Kutta method of order k, as in the paper.
+# For each number of levels, the one-step method of that order that fills the history, as in the paper.
 STARTERS = {1: "euler", 2: "midpoint", 3: "williamson3", 4: "carpenter-kennedy4-exact", 5: "dp5", 6: "dc6", 7: "dc7"}
 Form = RungeKutta | Multistep
 

@@ -18,6 +18,7 @@ from ltegen.reading.evolutions import solve_for_rates
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.interpreter import Interpreter
 from ltegen.reading.source import Source
+from ltegen.reading.words import split_word
 
 COORDINATES = (*SPACE, "t")
 
@@ -53,11 +54,12 @@ class _Survey(Interpreter):
         super().__init__(source)
         self.unknowns = unknowns
         self.ordinary: set[str] = set()
+        self.unmarked = False  # some product has no sign before its bracket
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
         called = following is not None and following.group("(") is not None
         if called and self.source.latex and not self.source.explicit_products:
-            return self.split_word(item, (), (), False)
+            return split_word(self.source, item, (), (), False)
         return [item.word]
 
     def decoration(self, name: str, script: Script) -> str:
@@ -65,8 +67,11 @@ class _Survey(Interpreter):
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
         if name in self.unknowns:
-            return bool(group.parts) and all(spelled(part) in COORDINATES for part in group.parts)
-        return name not in COORDINATES and all(script.kind in "_'" for script in scripts)
+            called = bool(group.parts) and all(spelled(part) in COORDINATES for part in group.parts)
+        else:
+            called = name not in COORDINATES and all(script.kind in "_'" for script in scripts)
+        self.unmarked |= not called
+        return called
 
     def call(self, name: str, group: Group) -> Node:
         return Name(name) if name in self.unknowns else super().call(name, group)
@@ -92,6 +97,7 @@ class EquationReader(Interpreter):
         self.subscripted: set[str] = set()  # constants such as a_x and a_y
         self.partial = False  # derivatives are written as subscripts, or with a curly d
         self.products: set[str] = set()  # unknowns such as hu, whose powers are in doubt
+        self.with_arguments = False  # an unknown has been written as y(t)
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
         word = item.word
@@ -99,33 +105,49 @@ class EquationReader(Interpreter):
             rest = word.removeprefix(unknown)
             if rest != word and set(rest) <= set(self.coordinates):
                 readings = (f"{unknown}_{rest} for the derivative", f"{'*'.join([unknown, *rest])} for the product")
-                raise self.ambiguous(item.position, f"'{word}'", *readings)
+                raise self.source.ambiguous(item.position, f"'{word}'", *readings)
         if word in self.products and any(script.kind in ("^", "**") for script in item.scripts):
             readings = (
                 f"({word})^2 for the square of the unknown {word}",
                 f"({word})^2/{word[0]} for {word[0]}*{word[1:]}^2",
             )
-            raise self.ambiguous(item.position, f"this power of '{word}'", *readings)
+            raise self.source.ambiguous(item.position, f"this power of '{word}'", *readings)
         if word in STEPS:
             return [word]
         scripted = any(s.kind == "'" or (s.kind == "_" and not self.decoration(word, s)) for s in item.scripts)
-        return self.split_word(item, {*self.unknowns, *self.coordinates, *self.called}, self.unknowns, scripted)
+        return split_word(self.source, item, {*self.unknowns, *self.coordinates, *self.called}, self.unknowns, scripted)
 
     def decoration(self, name: str, script: Script) -> str:
         text = spelled(script.value)
         if f"{name}_{text}" not in self.subscripted:
             if re.fullmatch("[txyz]+", text) or (name in self.called and partial_letters(self.called[name], text)):
                 return ""
+            if name in self.unknowns and script.kind == "_" and re.fullmatch("[2-9][txyz]", text):
+                readings = f"{name}_{text[1] * int(text[0])} for the derivative", "another name for a constant"
+                raise self.source.ambiguous(script.position, f"{name}_{text}", *readings)
             if name in self.unknowns and script.kind == "_" and text.isalpha() and self.partial:
                 if len(set(text) - set(COORDINATES)) == 1 or text in GREEK:
                     readings = "a derivative with the coordinates t, x, y and z", f"a constant as {name}0"
-                    raise self.ambiguous(script.position, f"{name}_{text}", *readings)
+                    raise self.source.ambiguous(script.position, f"{name}_{text}", *readings)
         return super().decoration(name, script)
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
-        if name in self.unknowns:
-            return bool(group.parts) and all(spelled(part) in self.coordinates for part in group.parts)
-        return name in self.called and all(script.kind in "_'" for script in scripts)
+        if any(script.kind not in "_'" for script in scripts) or name not in self.unknowns:
+            return name in self.called and all(script.kind in "_'" for script in scripts)
+        if group.parts and all(spelled(part) in self.coordinates for part in group.parts):
+            self.with_arguments = True
+            return True
+        self._check_factor(name, group)
+        return False
+
+    def _check_factor(self, unknown: str, group: Group) -> None:
+        """The bracket of y(1 - y) is a factor, and that of y(t - 1) may be a delay."""
+        words = [item.word for part in group.parts for run in grammar.runs(part) for item in run]
+        free = words and not set(words) & set(self.unknowns)
+        doubtful = free and (self.source.explicit_products or words[0] in self.coordinates or words == [""])
+        if doubtful or self.with_arguments:
+            readings = f"{unknown}*(...) for a product; a delay or a value at another point is not supported"
+            raise self.source.ambiguous(group.position, f"{unknown}(...)", readings)
 
     def call(self, name: str, group: Group) -> Node:
         return Name(name) if name in self.unknowns else super().call(name, group)
@@ -143,7 +165,7 @@ class EquationReader(Interpreter):
             if set(tree.names(*function.arguments)) & set(self.unknowns):
                 total = readable(Derivative(Call(node.name, function.arguments), partial))
                 readings = f"{total} for the total derivative", "a function of its own for the partial one"
-                raise self.ambiguous(position, f"{node.name}_{letters}", *readings)
+                raise self.source.ambiguous(position, f"{node.name}_{letters}", *readings)
         letters = letters.replace("'", self.time)
         for letter in set(letters) - set(self.coordinates):
             raise self.fail(position, f"'{letter}' is not a coordinate of this equation.")
@@ -190,22 +212,27 @@ def _holds(call: Call, rates: Sequence[Derivative]) -> bool:
     return bool(set(map(_subject, tree.walk(*call.arguments))) & set(map(_subject, rates)) - {call.name, ""})
 
 
-def _find_functions(source: Source, surveyed: Sequence[tree.Relation]) -> dict[str, Call]:
-    """Decide for each name before a bracket whether it is a function or a factor."""
-    calls = [node for node in tree.walk(*surveyed) if isinstance(node, Call)]
+def _find_functions(survey: _Survey, parsed: Sequence[grammar.Statement]) -> tuple[dict[str, Call], list[str]]:
+    """Decide for each name before a bracket whether it is a function or a factor. Each factor gets a note."""
+    calls = [node for node in tree.walk(*map(survey.relation, parsed)) if isinstance(node, Call)]
+    source, marked = survey.source, survey.source.explicit_products and not survey.unmarked
     found: dict[str, Call] = {}
     for call in calls:
         simple = len(call.arguments) != 1 or _subject(call.arguments[0])
-        if call.name != "pi" and (simple or source.explicit_products or call.name in ("f", "F")):
+        if call.name != "pi" and (simple or marked or call.name in ("f", "F")):
             found.setdefault(call.name, call)
-    for call in calls:
-        if call.name not in found and call.name not in GREEK and not source.latex:
-            inside = shorten(readable(call.arguments[0]), 40)
+    notes = []
+    for call in (call for call in calls if call.name not in (*found, "pi")):
+        name, inside = call.name, shorten(readable(call.arguments[0]), 40)
+        # These letters name functions as often as constants; g before an unknown is gravity.
+        either = name.lower() in ("phi", "psi") or (name == "g" and not set(tree.names(call)) & set(survey.unknowns))
+        if either or (name not in GREEK and not source.latex):
             raise InputError(
-                f"{source.origin}: {call.name}({inside}) is ambiguous. Write {call.name}*({inside}) for the "
-                f"product, or 1*{call.name}({inside}) for an unspecified function."
+                f"{source.origin}: {name}({inside}) is ambiguous. Write {name}*({inside}) for the product. For an "
+                f"unspecified function, write 1*{name}({inside}), and mark every other product with * too."
             )
-    return found
+        notes.append(f"{name} before a bracket is read as a factor, not as a function.")
+    return found, notes
 
 
 def _sibling_constants(surveyed: Sequence[tree.Relation], fields: Iterable[str]) -> set[str]:
@@ -251,7 +278,7 @@ def read_equation(source: Source) -> Equation:
     letters = {c for node in tree.walk(*surveyed) if isinstance(node, Derivative) for c in node.letters}
     unknowns = _find_unknowns(source, surveyed, "x" if survey.ordinary == {"x"} and "t" not in letters else "t")
     # Once the unknowns are known, y(t) is y, also as the argument of a function.
-    calls = _find_functions(source, list(map(_Survey(source, unknowns).relation, parsed)))
+    calls, factors = _find_functions(_Survey(source, unknowns), parsed)
     taken = [*unknowns, *tree.names(*surveyed)]
 
     def read(time: str) -> tuple[EquationReader, tuple[tree.Relation, ...]]:
@@ -275,6 +302,6 @@ def read_equation(source: Source) -> Equation:
     for name in (name for name in names if re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names):
         raise InputError(f"{source.origin} has both {name} and {name.replace('_', '')}; use one spelling.")
     axes = {c for node in tree.walk(*relations) if isinstance(node, Derivative) for c in node.letters} - {time}
-    notes = [*reader.notes, *["x is the independent variable, and dt is its step."] * (time == "x")]
+    notes = [*reader.notes, *factors, *["x is the independent variable, and dt is its step."] * (time == "x")]
     functions, evolutions = _declared(source, relations, taken), solve_for_rates(relations, unknowns, time)
     return Equation(relations, evolutions, functions, time, tuple(sorted(axes)), notes=tuple(notes))

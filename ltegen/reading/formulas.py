@@ -13,6 +13,7 @@ from ltegen.model.equation import STEPS
 from ltegen.reading.grammar import Group, Item, Script, lone_items, spelled
 from ltegen.reading.interpreter import Interpreter, single_phrase
 from ltegen.reading.source import Source
+from ltegen.reading.words import split_word
 
 LETTERS = "huvwxyzt"  # the order of the letters in a derivative
 CALLED = ("f", "F", "O")  # any other name before a bracket is a factor
@@ -28,7 +29,7 @@ class _Reader(Interpreter):
         self.generic = generic
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
-        return self.split_word(item, STEPS, (), False) if self.source.latex else [item.word]
+        return split_word(self.source, item, STEPS, (), False) if self.source.latex else [item.word]
 
     def decoration(self, name: str, script: Script) -> str:
         inner = lone_items(script.value)

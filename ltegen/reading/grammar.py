@@ -68,6 +68,7 @@ class Script(NamedTuple):
     kind: str
     value: Phrase
     position: int
+    signed: bool = False  # a minus sign stands before it, outside any bracket
 
 
 @dataclass(frozen=True)
@@ -188,7 +189,7 @@ class _Builder(lark.Transformer[lark.Token, Any]):
             return [Script(kind, (), position)]
         atom = _atom(children[2])
         if children[1]:
-            return [Script(kind, (Term(True, (Item(atom),)),), position)]
+            return [Script(kind, (Term(True, (Item(atom),)),), position, True)]
         listed = isinstance(atom, Group) and atom.parts and (atom.bracket == "{" or len(atom.parts) > 1)
         parts = atom.parts if listed else (phrase_of(atom),)
         return [Script("'", (), position) if spelled(p) == "'" else Script(kind, p, position) for p in parts]

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 from math import factorial
@@ -13,7 +13,6 @@ from ltegen.algebra import tree
 from ltegen.algebra.printing import readable
 from ltegen.algebra.tree import Index, Node
 from ltegen.errors import InputError, shorten
-from ltegen.model.names import GREEK
 from ltegen.reading import grammar
 from ltegen.reading.differentials import Differential, take_differential
 from ltegen.reading.grammar import Accent, Atom, Group, Item, Phrase, Script, Statement, Word, spelled
@@ -40,9 +39,6 @@ class Interpreter:
 
     def fail(self, position: int, message: str) -> InputError:
         return self.source.error(position, message)
-
-    def ambiguous(self, position: int, what: str, *readings: str) -> InputError:
-        return self.fail(position, f"{what} is ambiguous. Write {', or '.join(readings)}.")
 
     # What the context decides.
 
@@ -80,7 +76,7 @@ class Interpreter:
         numbers = isinstance(numerator, tree.Number) and isinstance(parts[0], tree.Number)
         if numbers and re.match(r"[0-9]+\s", self.source.text[position : position + 40]):
             return 1  # as in 1/2 u
-        raise self.ambiguous(position, "this division", *division_readings(numerator, parts))
+        raise self.source.ambiguous(position, "this division", *division_readings(numerator, parts))
 
     # The reading itself.
 
@@ -99,7 +95,7 @@ class Interpreter:
         parts: deque[_Part] = deque()
         while queue:
             item = queue[0]
-            if parts and not item.operator and isinstance(item.atom, grammar.Numeral):
+            if parts and not item.operator and _is_number(item.atom):
                 if isinstance(parts[-1].item.atom, grammar.Numeral) and not parts[-1].item.scripts:
                     raise self.fail(item.position, "two numbers stand side by side.")
             node = self._factor(queue)
@@ -173,15 +169,14 @@ class Interpreter:
         count, build = KNOWN[item.word]
         if any(script.kind not in ("^", "**") or not spelled(script.value).isdigit() for script in item.scripts):
             raise self.fail(item.position, f"{item.word} takes no script but a positive power.")
-        if item.word == "sqrt" and len(queue) > 1 and queue[1].group("{") and (index := queue[0].group("[")):
+        if item.word == "sqrt" and len(queue) > 1 and not queue[1].operator and (index := queue[0].group("[")):
             queue.popleft()
-            root = tree.Quotient(tree.ONE, self._atom(index))
-            return self._scripted(tree.Power(self._atom(queue[0].atom), root), queue.popleft().scripts, queue)
+            radicand, root = queue.popleft(), tree.Quotient(tree.ONE, self._atom(index))
+            return self._scripted(tree.Power(self.term([Item(radicand.atom)]), root), radicand.scripts, queue)
         group = queue[0].group("([{") if queue else None
         if group is None and count == 1:
             if item.word == "sqrt" and self.source.latex and queue and not queue[0].operator:
-                radicand = queue.popleft()  # its braces held one item, and are gone
-                return self._scripted(build(self.term([radicand])), (), queue)
+                return self._scripted(build(self.term([queue.popleft()])), (), queue)
             return self._scripted(build(self._operand(queue, item.position, item.word)), item.scripts, queue)
         if group is None or len(group.parts) != count:
             raise self.fail(item.position, f"{item.word} takes {count} argument{'s' * (count > 1)}.")
@@ -234,12 +229,12 @@ class Interpreter:
                 break
             pending += [*listed, *queue.popleft().scripts]
         gridded = [script for script in pending if self.indices([script])]
-        exponents: list[Node] = []
+        exponents: list[tuple[Script, Node]] = []
         for place, script in enumerate(pending):
             if script in gridded:
                 continue
             if script.kind in ("^", "**"):
-                exponents.append(self._exponent(script, queue))
+                exponents.append((script, self._exponent(script, queue)))
             elif exponents:
                 raise self.fail(script.position, "a script after a power is ambiguous; use brackets: (u^2)_x, (u_x)^2.")
             elif script.kind == "!":
@@ -253,12 +248,21 @@ class Interpreter:
             if len({index.axis for index in indices}) < len(indices):
                 raise self.fail(gridded[0].position, "an index is given twice.")
             node = self.at(node, indices, gridded[0].position)
-        while len(exponents) > 1:
-            exponents[-2:] = [tree.Power(*exponents[-2:])]
-        if exponents and node == tree.Name("e") and tree.rational(exponents[0]) is None:
-            self.notes["e^(...) is read as the exponential function."] = None
-            return tree.Apply("exp", exponents[0])
-        return tree.Power(node, exponents[0]) if exponents else node
+        return self._raised(node, exponents) if exponents else node
+
+    def _raised(self, base: Node, exponents: Sequence[tuple[Script, Node]]) -> Node:
+        """A tower is read from the top, and e^-t^2 is e^(-(t^2))."""
+        *lower, (script, top) = exponents
+        for script, node in reversed(lower):
+            top = tree.negate(tree.Power(tree.negate(node), top)) if script.signed else tree.Power(node, top)
+        if base != tree.Name("e"):
+            return tree.Power(base, top)
+        if re.match(r"\^[-−]?[0-9.]+[^\W\d]", self.source.text[script.position :][:40]) and not self.source.latex:
+            raise self.fail(script.position, "it is ambiguous how far this exponent reaches. Put it in brackets.")
+        if tree.rational(top) is not None:
+            return tree.Power(base, top)
+        self.notes["e^(...) is read as the exponential function."] = None
+        return tree.Apply("exp", top)
 
     def _exponent(self, script: Script, queue: deque[Item]) -> Node:
         if spelled(script.value).isalpha() and not self.source.latex and queue and queue[0].group("("):
@@ -271,7 +275,7 @@ class Interpreter:
             and "".join(map(spelled, group.parts)).isdigit()
         ):
             readings = "a power without brackets", "a derivative with primes", "a statement that defines this stage"
-            raise self.ambiguous(script.position, "this superscript", *readings)
+            raise self.source.ambiguous(script.position, "this superscript", *readings)
         exponent = self.phrase(script.value)
         value = tree.rational(exponent)
         return exponent if value is None else tree.Number(value)
@@ -282,34 +286,17 @@ class Interpreter:
             raise self.fail(position, f"'!' needs a whole number from 0 to {limits.EXPONENT}.")
         return tree.number(factorial(value.numerator))
 
-    def split_word(self, item: Item, known: Collection[str], fields: Collection[str], scripted: bool) -> list[str]:
-        """Split a word such as `au` into the names of a product, where the context shows that it is one."""
-        word, source = item.word, self.source
-        if word in known or word in GREEK or word in UNSUPPORTED or word == "diff":
-            return [word]
-        long_names = sorted((n for n in (*known, *GREEK, *KNOWN) if len(n) > 1), key=len, reverse=True)
-        pieces: list[str] = re.findall("|".join([*map(re.escape, long_names), "[A-Za-z][0-9]*", "[0-9]+"]), word)
-        if len(pieces) == 1 or any(piece.isdigit() for piece in pieces):
-            return [word]
-        strangers = [piece for piece in pieces if piece not in known and piece not in GREEK]
-        if pieces[0] in KNOWN and strangers == pieces[:1] and not source.latex:
-            call = f"{pieces[0]}({'*'.join(pieces[1:])}) for the function"
-            raise self.ambiguous(item.position, f"'{word}'", call, "another name for a constant")
-        if scripted and pieces[-1] in fields and len(strangers) <= 1:
-            return pieces
-        if not source.explicit_products and (source.latex or not strangers):
-            return pieces
-        holds_field = any(piece in fields for piece in pieces)
-        if holds_field and (not strangers or (len(pieces) == 2 and not source.explicit_products)):
-            product = f"{'*'.join(pieces)} for the product"
-            raise self.ambiguous(item.position, f"'{word}'", product, "another name for a constant")
-        return [word]
-
 
 def division_readings(numerator: Node, parts: Sequence[Node]) -> tuple[str, str]:
     wide = tree.Quotient(numerator, _product(parts))
     narrow = f"({readable(tree.Quotient(numerator, parts[0]))})*{readable(_product(parts[1:]))}"
     return shorten(readable(wide), 120), shorten(narrow, 120)
+
+
+def _is_number(atom: Atom) -> bool:
+    """A fraction counts too, since 1½ is not a product."""
+    sides = atom[:2] if isinstance(atom, grammar.Ratio) else ()
+    return isinstance(atom, grammar.Numeral) or {spelled(grammar.phrase_of(s)).isdigit() for s in sides} == {True}
 
 
 def _may_divide(part: _Part) -> bool:

@@ -93,7 +93,7 @@ def read_job(path: Path) -> Job:
     for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
         place = f"{path}, case {number}"
         own = _checked(table, place)
-        replaced = ("time", "space") if "scheme" in own else ("scheme",) if "time" in own else ()
+        replaced = ("time", "space", "tolerance") if "scheme" in own else ("scheme",) if "time" in own else ()
         options = {key: value for key, value in defaults.items() if key not in replaced} | own
         varied = [key for key in VARIED if key in options]
         if not varied:

@@ -50,7 +50,8 @@ def named_integrator(name: str) -> Integrator | None:
 
 
 def unknown_integrator(name: str) -> InputError:
-    hint = suggestion(name, integrator_names()) or " 'ltegen list' shows the names."
+    several = re.fullmatch("(?i)rk[23]", name) and " Several methods have that order, and 'ltegen list' shows them."
+    hint = several or suggestion(name, integrator_names()) or " 'ltegen list' shows the names."
     return InputError(f"unknown integrator '{shorten(name)}'.{hint}")
 
 
@@ -147,9 +148,8 @@ class _Reader:
         return replace(form, c=self.row(given, len(form.b), "c")) if given else form
 
 
-def _tolerance(text: str) -> Fraction:
+def rounding_tolerance(code: str) -> Fraction:
     """Guess how far rounded coefficients can be trusted; zero if they do not look rounded."""
-    code = re.sub(r"[#%].*", "", text)
     found = re.findall(r"\.([0-9]+)(?:[eE]([+-]?[0-9]{1,4}))?", code)
     decimals = max((len(digits.rstrip("0")) - int(shift or 0) for digits, shift in found), default=0)
     if decimals >= ROUNDED_DECIMALS:
@@ -196,7 +196,7 @@ def read_method(source: Source) -> Integrator:
     text = _NAME.sub(lambda match: " " * len(match[0]), text)
     text = re.sub(r"(?:np\.|numpy\.)?array\((\[[^=]*\])\)", lambda m: m[1].rjust(len(m[0]) - 1) + " ", text)
     text = re.sub(r"""["']|\b(?:np|numpy|math)\.""", lambda match: " " * len(match[0]), text)
-    form = _Reader(Source(text, source.origin)).form()
-    tolerance = _tolerance(text)
+    source = Source(text, source.origin)
+    form, tolerance = _Reader(source).form(), rounding_tolerance(source.code)
     name = named[1].strip().strip("\"'") if named else ""
     return Integrator(form, name, tolerance=tolerance, warnings=_node_warnings(form, tolerance))

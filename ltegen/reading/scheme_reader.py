@@ -10,12 +10,14 @@ from ltegen.algebra import tree
 from ltegen.algebra.tree import At, Call, Derivative, Index, Name, Node
 from ltegen.errors import suggestion
 from ltegen.model.equation import SPACE, STEPS, Function
+from ltegen.model.names import ACCENTS
 from ltegen.reading import grammar
 from ltegen.reading.equations import partial_letters, with_partial
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.indices import affine, without_overline
 from ltegen.reading.interpreter import MARKS, Interpreter, division_readings
 from ltegen.reading.source import Source
+from ltegen.reading.words import split_word
 
 RIGHT_SIDES = ("f", "F")
 
@@ -83,9 +85,9 @@ class SchemeReader(Interpreter):
         for unknown in context.unknowns if item.word not in known else ():
             if re.fullmatch(re.escape(unknown) + "[txyz]+", item.word):
                 rest = item.word.removeprefix(unknown)
-                raise self.ambiguous(item.position, f"'{item.word}'", f"{unknown}_{rest}", f"{unknown}*{rest}")
+                raise self.source.ambiguous(item.position, f"'{item.word}'", f"{unknown}_{rest}", f"{unknown}*{rest}")
         fields = {re.split("[_^]", name)[0] for name in context.fields}
-        return self.split_word(item, known, fields, scripted)
+        return split_word(self.source, item, known, fields, scripted)
 
     def decoration(self, name: str, script: Script) -> str:
         context, text = self.context, spelled(script.value)
@@ -147,15 +149,19 @@ class SchemeReader(Interpreter):
             raise self.fail(
                 position, f"{name} is an index, and cannot also be a value; write t[n] or x[j] for a point."
             )
+        accented = re.fullmatch(f"(.+)({'|'.join(ACCENTS)})", name)
+        if accented and accented[1] in context.functions and name not in context.constants:
+            if any(unknown + accented[2] in context.stages for unknown in context.unknowns):
+                return self._at_stage(accented[1], accented[2], position)
         if "^" in name:
-            return self._at_stage(name, position)
+            return self._at_stage(name[: name.index("^")], name[name.index("^") :], position)
         spelling = {known.replace("_", ""): known for known in (*context.constants, *context.defined)}
         return Name(name if name in context.constants else spelling.get(name.replace("_", ""), name))
 
-    def _at_stage(self, name: str, position: int) -> Node:
-        """Read f^* as the function f of the stage u^*."""
-        context, (stem, _, mark) = self.context, name.partition("^")
-        stages = {own: Name(f"{typed}^{mark}") for typed, own in context.unknowns.items()}
+    def _at_stage(self, stem: str, mark: str, position: int) -> Node:
+        """Read f^* as the function f of the stage u^*, and likewise with an accent."""
+        context, name = self.context, stem + mark
+        stages = {own: Name(typed + mark) for typed, own in context.unknowns.items()}
         stages = {unknown: stage for unknown, stage in stages.items() if stage.name in context.defined}
         arguments = context.functions[stem].arguments if stem in context.functions else ()
         if stages and arguments and all(isinstance(argument, Name) for argument in arguments):
@@ -174,7 +180,8 @@ class SchemeReader(Interpreter):
             missing = [letter for letter, axis in context.axes.items() if axis not in {i.axis for i in indices}]
             if missing and node.name in context.unknowns.values():
                 self.notes[f"Where {node.name} has no index {missing[0]}, it is taken at {missing[0]}."] = None
-        if context.strict and isinstance(node, Call) and any("^" in name for name in tree.names(node)):
+        marked = (n for n in tree.names(node) if "^" in n or (n in context.stages and n.endswith(tuple(ACCENTS))))
+        if context.strict and isinstance(node, Call) and any(marked):
             if context.time in tree.names(node) and context.time not in {index.axis for index in indices}:
                 raise self.fail(position, f"give this value of {node.name} a time index.")
             return tree.rebuild(node, lambda argument: At(argument, indices))
@@ -189,7 +196,7 @@ class SchemeReader(Interpreter):
             for unknown in context.unknowns.values():
                 if not function or unknown in function.letters:
                     readings = f"{unknown}'' for the total derivative", f"{node.name}_{unknown} for the partial one"
-                    raise self.ambiguous(position, f"{node.name}'", *readings)
+                    raise self.source.ambiguous(position, f"{node.name}'", *readings)
         if isinstance(node, Call) and function and subscript and (partial := partial_letters(function, letters)):
             return with_partial(node, function, partial)
         if isinstance(node, Call) and subscript and not function:
@@ -199,7 +206,9 @@ class SchemeReader(Interpreter):
             known = ", ".join(context.axes)
             raise self.fail(position, f"'{letters}' is neither a derivative nor an index; the indices are {known}.")
         if isinstance(node, Name) and node.name not in {*context.unknowns.values(), *context.stages}:
-            raise self.fail(position, f"{node.name}_{letters} is not defined, and {node.name} has no derivative.")
+            raise self.fail(
+                position, f"{node.name}_{letters} is not defined. If it is an operator, write its grid values out."
+            )
         if isinstance(node, Derivative):
             letters, node = "".join(node.letters) + letters, node.operand
         limits.check(len(letters), limits.DERIVATIVE, "the order of a derivative")

@@ -1,6 +1,7 @@
 """Reads a typed scheme: settles what its names stand for, and which statements are the updates."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from ltegen.reading import grammar
 from ltegen.reading.equations import declare
 from ltegen.reading.indices import find_letters
 from ltegen.reading.inlining import Inliner, name_of, offsets_of
+from ltegen.reading.methods import rounding_tolerance
 from ltegen.reading.scheme_reader import RIGHT_SIDES, Context, SchemeReader
 from ltegen.reading.source import Source
 
@@ -254,6 +256,15 @@ def _steps(
     return steps, notes
 
 
+def _cautions(source: Source, letters: Mapping[str, str]) -> Iterator[str]:
+    """Point out what is read as written, though it is often meant otherwise."""
+    index = "|".join(map(re.escape, letters.values()))
+    if slip := re.search(rf"(?m)([_^])((?:{index})[+-][1-9])(?= *(?:[-+=)\]^_]|$))", source.code):
+        yield f"In {slip[0]} the number is not part of the index; for that, write {slip[1]}{{{slip[2]}}}."
+    if rounding_tolerance(source.code):
+        yield "The numbers are taken as exact. If they are rounded, the order may come out too low."
+
+
 def read_scheme(
     source: Source, equation: Equation | None, wide: Sequence[bool] = (), order: Sequence[int] = ()
 ) -> Reading:
@@ -277,7 +288,7 @@ def read_scheme(
     residuals, literal = ({u: inliner.residual(relations[at]) for u, at in updates.items()} for inliner in inliners)
     steps, shared = _steps(outline, letters, list(residuals.values()))
 
-    notes = list(dict.fromkeys([*reader.notes, *notes, *shared]))
+    notes = list(dict.fromkeys([*reader.notes, *notes, *shared, *_cautions(source, letters)]))
     scheme = Scheme(relations, residuals, literal, steps, letters, functions, tuple(notes))
     return Reading(scheme, replace(outline, functions=functions), reader.divisions)
 

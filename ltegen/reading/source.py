@@ -15,16 +15,20 @@ class Source:
 
     @cached_property
     def latex(self) -> bool:
-        return self.typeset or bool(re.search(r"\\[A-Za-z]|[_^]\{", self._code))
+        return self.typeset or bool(re.search(r"\\[A-Za-z]|[_^]\{", self.code))
 
     @cached_property
     def explicit_products(self) -> bool:
         """Whether the writer marks products, so that letters side by side are one name."""
-        return bool(re.search(r"(?<![*^{,])[*·⋅×](?![*},])", self._code))
+        return bool(re.search(r"(?<![*^{,])[*·⋅×](?![*},])", self.code))
 
     @property
-    def _code(self) -> str:
+    def code(self) -> str:
+        """The text without its comments."""
         return re.sub(r"[#%].*", "", self.text)
+
+    def ambiguous(self, position: int, what: str, *readings: str) -> InputError:
+        return self.error(position, f"{what} is ambiguous. Write {', or '.join(readings)}.")
 
     def error(self, position: int, message: str, kind: type[InputError] = InputError) -> InputError:
         start = self.text.rfind("\n", 0, position) + 1

@@ -3,13 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 from ltegen import limits
 from ltegen.algebra import tree
 from ltegen.errors import InputError, shorten, suggestion
 from ltegen.model.equation import Equation
 from ltegen.model.stencil import (
+    EDGE_VALUE,
     FINITE_VOLUMES,
     FLUX_DIFFERENCE,
     STENCILS,
@@ -22,12 +25,15 @@ from ltegen.reading.characters import to_ascii
 
 _ENTRY = re.compile(r"[\s,;]*(?:(?P<key>[xyz]+)\s*=\s*)?(?P<stencil>\[[^\[\]]*\]|[\w-]+)[\s,;]*")
 _OFFSET = r"\s*([+-]?(?:[0-9]{1,6}(?:\.[0-9]{1,9}|/[1-9][0-9]{0,5})?|\.[0-9]{1,9}))\s*"
-PPR_ORDER = 4
+PPR_ORDER = len(EDGE_VALUE)  # the edge value is exact for as many powers of x as it has cells
 
 
 def stencil_names() -> list[str]:
-    orders = {"central": "2468", "compact": "4"}
-    return [*(name + n for name in STENCILS for n in orders.get(name, "12345")), *FINITE_VOLUMES]
+    names = []
+    for (name, family), order in product(STENCILS.items(), range(1, 9)):
+        with suppress(InputError):
+            names += [f"{name}{order}"] * bool(family.build(order, 1))
+    return [*names, *FINITE_VOLUMES]
 
 
 def _offsets(text: str) -> list[Fraction]:
@@ -96,8 +102,8 @@ def read_space(text: str, equation: Equation) -> Discretisation:
     if not _derivatives(equation):
         raise InputError("the equation has no space derivative, so --space does not apply.")
     volumes = [stencil for stencil in entries.values() if stencil in FINITE_VOLUMES]
-    if volumes and len(equation.space) > 1:
-        raise InputError(f"{volumes[0]} is a scheme in one space dimension.")
+    if volumes and equation.space != ("x",):
+        raise InputError(f"{volumes[0]} is a scheme in one space dimension, x.")
     if volumes and entries.get("x", entries.get("")) not in FINITE_VOLUMES:
         raise InputError(f"{volumes[0]} discretises the first derivative; write --space {volumes[0]}.")
 

@@ -40,7 +40,7 @@ _IGNORED = re.compile(
     rf"{_FONTS}|left|right|[bB]igg?[lr]?|q?quad|(?:display|text)style|nonumber|notag|allowbreak|limits|centering"
 )
 _MACROS: dict[str, tuple[str, str]] = {
-    **{name: ("SYMBOL", name) for name in (*GREEK, *KNOWN, "partial", "ell")},
+    **{name: ("SYMBOL", name) for name in (*GREEK, *KNOWN, "partial", "ell", "hbar")},
     **{f"var{name}": ("SYMBOL", name) for name in ("epsilon", "theta", "phi", "rho", "kappa")},
     **{name: ("ACCENT", name) for name in ACCENTS},
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), ("FRAC", "frac")),
@@ -84,6 +84,8 @@ class _Lexer:
         self.source = source
         self.tokens: list[Token] = []
         self.open: list[Token] = []
+        self.indices: set[Token] = set()  # the brackets that open the index of a root
+        self.rooted = False  # whether a radicand comes next
         self.arguments = [0]  # at each bracket depth, the arguments that a macro still waits for
 
     def run(self) -> list[Token]:
@@ -160,7 +162,9 @@ class _Lexer:
             token = token._replace(kind="END")
         if token.kind not in ("CLOSE", "LINE") and self.arguments[-1]:
             self.arguments[-1] -= 1
+        rooted, self.rooted = self.rooted, token.text == "sqrt"
         if token.kind == "OPEN":
+            self.indices.update([token] if rooted and token.text == "[" else [])
             self.open.append(token)
             self.arguments.append(0)
             if len(self.open) > limits.NESTING:
@@ -170,10 +174,11 @@ class _Lexer:
             if not self.open or _PAIRS[self.open[-1].text] != token.text:
                 expected = f"; '{_PAIRS[self.open[-1].text]}' is expected" if self.open else ""
                 raise self.source.error(token.position, f"this '{token.text}' closes no bracket{expected}.")
-            self.open.pop()
+            self.rooted = self.open.pop() in self.indices
             self.arguments.pop()
         self.arguments[-1] += {"FRAC": 2, "ACCENT": 1}.get(token.kind, 0)
-        self.tokens.append(token)
+        # Braces round one item are dropped later, and those of a radicand must stay.
+        self.tokens.append(token._replace(text="(") if rooted and token.text == "{" else token)
 
 
 def _decorations(tokens: list[Token]) -> list[Token]:

@@ -12,6 +12,7 @@ from ltegen.reading import grammar
 from ltegen.reading.grammar import Item
 from ltegen.reading.interpreter import Interpreter
 from ltegen.reading.source import Source
+from ltegen.reading.words import split_word
 
 
 class _Reader(Interpreter):
@@ -20,7 +21,7 @@ class _Reader(Interpreter):
         self.known = {*known, "x", "t", "pi"}
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
-        return self.split_word(item, self.known, (), False)
+        return split_word(self.source, item, self.known, (), False)
 
     def expression(self, phrase: grammar.Phrase) -> Node:
         """Numbers are worked out here, under the limits, before SymPy sees them."""
