@@ -28,10 +28,14 @@ REFERENCE = table(("c_3", r"\frac{1}{2} F_{uv} F^2 - F_t"))
     [
         table(("c_{3}", r"-F_t+0.5\,F F_{vu}F")),
         table(("c_3", r"\frac{\mathcal{F}^2 \mathcal{F}_{uv} - 2\mathcal{F}_t}{2}")),
+        table(("c_3", r"F\left(\frac12 F F_{uv}\right) - F_t")),
         table(("c_3", r"\tfrac12 F_{uv} F^2"), ("", "{} - F_t")).replace("$$", ""),
         r"\begin{tabular}{cc} \toprule {\colorbox{grey}{\parbox{1cm}{\centering $c_3$}}} &"
         r"{\colorbox{grey}{\parbox{9cm}{$\frac{1}{2} F_{uv} F^2 \vspace{1mm} \\ - F_t$}}} \\ \end{tabular}",
         r"\begin{align} c_3 &= \frac12 F_{uv} F^2 \nonumber \\ &\quad - F_t \,. \label{eq} \end{align}",
+        r"\[ c_3 := \frac12 F_{uv} F^2 {\color{red} - F_t + F_x} - \boxed{F_x} \qquad (4) \]",
+        r"\iffalse \[ c_3 = 0 \] \fi \[ c_3 = \textcolor{blue}{\frac12} F_{uv} F^2 - F_t = O(1) \]",
+        r"\newcommand{\q}{2} \[ c_3 \equiv F_{uv} F^2/\q - F_t \] \renewcommand{\q}{3}",
         r"\newcommand{\half}[1]{\frac{#1}{2}} $$ c_3 = \half{F_{uv} F^2} - F_t $$ % c_3 = 0",
     ],
 )
@@ -57,6 +61,11 @@ def test_each_differing_term_has_both_coefficients(diff):
         r"\begin{alignat}{2} c_1 &= %s \end{alignat}",
         r"$$ c_1 = %s + \cdots $$",
         r"\[ c_1 = \int %s \]",
+        r"\[ c_1 := %s \]",
+        r"\begin{align} c_1 &= b \\ c_2 &\equiv %s \end{align}",
+        r"\begin{IEEEeqnarray}{rCl} c_1 &=& %s \end{IEEEeqnarray}",
+        r"\[ c_1 = %s = O(h) \]",
+        r"\[ c_1 = u(x + %s) \]",
     ],
 )
 def test_no_layout_hides_a_difference(diff, text):
@@ -66,6 +75,17 @@ def test_no_layout_hides_a_difference(diff, text):
 def test_a_function_is_not_a_factor(diff):
     assert diff(table(("c", "f(2u)")), table(("c", "2f(u)"))).status == 1
     assert diff(table(("c", "f(u + v)")), table(("c", "f(v + u)"))).status == 0
+
+
+def test_a_value_at_a_point_is_not_a_product(diff):
+    assert diff(table(("c", "q(x)u(t)")), table(("c", "q(t)u(x)"))).status == 1
+    assert diff(table(("c", r"\frac{d f}{d t}")), table(("c", r"\frac{f}{t}"))).status == 1
+
+
+def test_derivatives_are_symbols(diff):
+    first = r"\frac{h^2}{2} y'' + \frac{\partial^2 u}{\partial x^2} + (u^2)_x"
+    assert diff(table(("c", first)), table(("c", "(u u)_x + u_{xx} + y'' h^2/2"))).status == 0
+    assert diff(table(("c", "y''")), table(("c", "y'"))).json["differences"]
 
 
 def test_repeated_labels_match_in_order_and_the_rest_is_listed(diff):

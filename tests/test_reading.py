@@ -43,13 +43,19 @@ from ltegen.rendering.latex import LatexPrinter
         (r"u_t = \sqrt[3]{u} + \sqrt[n]t + \sqrt{u}_x", "u**(1/3) + t**(1/n) + u_x/(2*sqrt(u))"),
         (r"u_t + ubar u_x = \frac{1}{Re} u_{xx}", "u_xx/Re - ubar*u_x"),
         ("x' = σ(y - x); y' = x(ρ - z) - y; z' = x*y - β*z", "sigma*(y - x)"),
+        ("y'[t] == Sin[y[t]]*Sqrt[2]", "sqrt(2)*sin(y)"),
+        ("y' = np.exp(y).*y.^2", "exp(y)*y**2"),
+        (r"u_t = \nu u_{xx} \quad \text{(heat)}", "nu*u_xx"),
+        (r"u_t = u_{xx} \hspace{1cm} (A.1)", "u_xx"),
+        (r"u_t = u_{xx} \qquad [3]", "u_xx"),
+        (r"y^{\prime\prime} = -y^{\prime}", "-y_t"),
         ("y' = r*y(1 - y)", "r*y*(1 - y)"),
         ("u_t(x,t) + f'(u(x,t))*u_x(x,t) = 0", "-f_u*u_x"),
         ("y'(t) = a(y(t))*f(y(t),t)*f_y", "a*f*f_y"),
     ],
 )
 def test_equations(text, rate):
-    assert same(next(iter(ltegen.time_derivatives(text, 1).values())), rate)
+    assert same(next(iter(ltegen.time_derivatives(text, 2).values())), rate)
 
 
 @pytest.mark.parametrize("text", ["y' = -2*x*y", "y' = -2xy", "dy/dx = -2 x y", r"\frac{dy}{dx} = -2xy"])
@@ -121,6 +127,14 @@ def test_k_beside_dt_is_a_constant_when_no_equation_is_given(cli):
         ("u_t + u_x = phi(x - t)", None, ["phi*(x - t)", "function"]),
         (r"\partial_t u = g(x - t)", None, ["g*(x - t)", "function"]),
         ("u_t + u_{4x} = 0", None, ["u_xxxx", "constant"]),
+        (r"u_t = \partial_x D(x) \partial_x u", None, ["(...)_x"]),
+        (r"u_t = \frac{\partial}{\partial x}(1 - u)u", None, ["(...)_x"]),
+        (r"\dot u + a u' = 0", None, ["u_x", "u_t"]),
+        ("u_tt = c^2(x) u_xx", None, ["c(...)^2", "c^2*(...)"]),
+        ("y' = 1/(1 + t)(2 + t)", None, ["1/((1 + t)*(2 + t))", "(1/(1 + t))*"]),
+        ("y' = 1.d-3*y", None, ["1e-3"]),
+        ("y' = -y (2.3)", None, ["factor", "number"]),
+        ("y' = f(y)", "y_{n+1} = y_n + h f(y_n) + h^2/2 (f_y f)(y_n)", ["argument", "*"]),
         ("y' = e^-2t", None, ["exponent"]),
         ("y' = cost - y", None, ["cos(t)", "constant"]),
         ("h_t + (hu)_x = 0; (hu)_t + (hu^2)_x = 0", None, ["(hu)^2 ", "(hu)^2/h"]),
@@ -159,6 +173,30 @@ u^n_i/2 + u_i^{\overline{n+1}}/2 - \frac{k}{2h}(f_i^{\overline{n+1}} - f_{i-1}^{
 )
 def test_a_likely_slip_gets_a_note(cli, right, note):
     assert note in cli("lte", "y' = f(t,y)", "--scheme", "y_{n+1} = y_n + " + right).words
+
+
+@pytest.mark.parametrize(
+    ("stage", "method"), [(r"y_n + \frac{h}{2} f(y_n)", "midpoint"), ("(y_n + y_{n+1})/2", "implicit-midpoint")]
+)
+def test_a_half_step_may_follow_the_update(stage, method):
+    scheme = r"y_{n+1} = y_n + h f(y_{n+1/2}), \text{ where } y_{n+1/2} = " + stage
+    typed = ltegen.truncation_error("y' = f(y)", scheme=scheme)
+    assert typed.to_sympy() == ltegen.truncation_error("y' = f(y)", method).to_sympy()
+
+
+@pytest.mark.parametrize(
+    ("equation", "scheme", "words"),
+    [
+        (r"u_t = u_{xx} \text{ in } \Omega", None, "text is not part of a formula"),
+        (r"\phi_t = \varphi \phi_{xx}", None, "would be one name"),
+        (r"y' = \operatorname{arcsinh} y", None, "not supported"),
+        ("y' = k^+(1 - y) - k^-(y + 1)", None, "out of place"),
+        (None, "u[j,n+1] = u[j,n] + dt/dx2*(u[j+1,n] - 2*u[j,n] + u[j-1,n])", "tends to u_t = 0"),
+    ],
+)
+def test_what_would_pass_for_a_product_or_a_constant(equation, scheme, words):
+    with pytest.raises(ltegen.InputError, match=words):
+        ltegen.truncation_error(equation, None if scheme else "euler", scheme=scheme)
 
 
 def test_a_stage_is_not_shifted_by_an_index_that_it_lacks():

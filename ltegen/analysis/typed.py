@@ -173,7 +173,7 @@ def infer_equation(outline: Equation, scheme: Scheme) -> Equation:
         for name in outline.unknowns:
             relation, series = typed.limit(name)
             assert isinstance(relation.left, Derivative) and isinstance(relation.right, tree.Formula)
-            if not relation.right and conditions(series.terms):
+            if not relation.right and (conditions(series.terms) or len(outline.unknowns) == 1 < len(scheme.steps)):
                 raise InputError(
                     f"no equation can be inferred: the scheme tends to {name}_t = 0. Define each number that "
                     "depends on the steps, as in nu = a*dt/dx."

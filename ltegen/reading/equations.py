@@ -18,7 +18,7 @@ from ltegen.reading.evolutions import solve_for_rates
 from ltegen.reading.grammar import Group, Item, Script, spelled
 from ltegen.reading.interpreter import Interpreter
 from ltegen.reading.source import Source
-from ltegen.reading.words import split_word
+from ltegen.reading.words import check_spellings, split_word
 
 COORDINATES = (*SPACE, "t")
 
@@ -45,10 +45,21 @@ def with_partial(call: Call, function: Function, letters: tuple[str, ...]) -> Ca
     return replace(call, partial=tuple(sorted(call.partial + letters, key=function.letters.index)))
 
 
-class _Survey(Interpreter):
-    """A first, lenient reading, which finds the unknowns and the functions."""
+class _Continuous(Interpreter):
+    """With no indices about, d/dt is a derivative, and y[t] is Mathematica's y(t)."""
 
     ordinary_derivatives = True
+
+    def arguments(self, following: Item) -> Group | None:
+        group = following.group("[")
+        inner = [grammar.lone_items(part) for part in group.parts] if group else []
+        simple = all(items and items[0].word and all(item.group("[") for item in items[1:]) for items in inner)
+        simple &= not any(item.scripts for items in inner for item in items)
+        return group if inner and simple and not following.scripts and not self.source.latex else following.group("(")
+
+
+class _Survey(_Continuous):
+    """A first, lenient reading, which finds the unknowns and the functions."""
 
     def __init__(self, source: Source, unknowns: Sequence[str] = ()) -> None:
         super().__init__(source)
@@ -87,9 +98,7 @@ class _Survey(Interpreter):
         return 1
 
 
-class EquationReader(Interpreter):
-    ordinary_derivatives = True
-
+class EquationReader(_Continuous):
     def __init__(self, source: Source, unknowns: Sequence[str], time: str, called: Mapping[str, Function]) -> None:
         super().__init__(source)
         self.unknowns, self.time, self.called = unknowns, time, called
@@ -98,6 +107,7 @@ class EquationReader(Interpreter):
         self.partial = False  # derivatives are written as subscripts, or with a curly d
         self.products: set[str] = set()  # unknowns such as hu, whose powers are in doubt
         self.with_arguments = False  # an unknown has been written as y(t)
+        self.primed: dict[str, bool] = {}  # whether the time derivatives of an unknown are written with primes
 
     def pieces(self, item: Item, following: Item | None) -> list[str]:
         word = item.word
@@ -166,6 +176,13 @@ class EquationReader(Interpreter):
                 total = readable(Derivative(Call(node.name, function.arguments), partial))
                 readings = f"{total} for the total derivative", "a function of its own for the partial one"
                 raise self.source.ambiguous(position, f"{node.name}_{letters}", *readings)
+        if _subject(node) in self.unknowns and {"'", self.time} & set(letters):
+            name, prime = _subject(node), letters == "'" and not self.source.text.startswith("\\d", position)
+            prime &= self.source.text[position] in "'′’″‴^\\"
+            if self.primed.setdefault(name, prime) != prime:
+                raise self.source.ambiguous(
+                    position, f"{name}' beside another time derivative", f"{name}_x", f"{name}_t"
+                )
         letters = letters.replace("'", self.time)
         for letter in set(letters) - set(self.coordinates):
             raise self.fail(position, f"'{letter}' is not a coordinate of this equation.")
@@ -298,9 +315,7 @@ def read_equation(source: Source) -> Equation:
     if "t" in unknowns and time == "t":
         raise InputError("t is the time, and cannot be an unknown.")
     reader, relations = read(time)
-    names = tree.names(*relations)
-    for name in (name for name in names if re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names):
-        raise InputError(f"{source.origin} has both {name} and {name.replace('_', '')}; use one spelling.")
+    check_spellings(source, tree.names(*relations))
     axes = {c for node in tree.walk(*relations) if isinstance(node, Derivative) for c in node.letters} - {time}
     notes = [*reader.notes, *factors, *["x is the independent variable, and dt is its step."] * (time == "x")]
     functions, evolutions = _declared(source, relations, taken), solve_for_rates(relations, unknowns, time)

@@ -10,13 +10,15 @@ from ltegen.algebra.printing import plain
 from ltegen.algebra.tree import Name, Node
 from ltegen.errors import InputError
 from ltegen.model.equation import STEPS
-from ltegen.reading.grammar import Group, Item, Script, lone_items, spelled
+from ltegen.reading.grammar import Group, Item, Script, lone_items, runs, spelled
 from ltegen.reading.interpreter import Interpreter, single_phrase
 from ltegen.reading.source import Source
 from ltegen.reading.words import split_word
 
 LETTERS = "huvwxyzt"  # the order of the letters in a derivative
-CALLED = ("f", "F", "O")  # any other name before a bracket is a factor
+CALLED = ("f", "F", "O")  # any other name is a function only before (x ...) or (t ...)
+_D = r"\s*\{\s*(?:[dD]|\\mathrm\{d\})"
+_ORDINARY = re.compile(rf"\\[dt]?frac{_D}(?:[^{{}}]|\{{[^{{}}]*\}})*\}}{_D}")  # the d's would cancel
 
 
 class _Reader(Interpreter):
@@ -39,7 +41,20 @@ class _Reader(Interpreter):
         return super().decoration(name, script)
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
-        return len(group.parts) > 1 or (name in CALLED and not scripts)
+        first = group.parts[0][:1] if group.parts else ()
+        at_point = [item.word for item in lone_items(first)] in (["x"], ["t"]) and len(name) == 1
+        at_point &= self.source.latex and self.source.text[group.position - 1] != " "
+        # F(F_u + F_t) is a product.
+        factor = any(item.word.endswith(name) and item.scripts for p in group.parts for run in runs(p) for item in run)
+        return len(group.parts) > 1 or at_point or (name in CALLED and not scripts and not factor)
+
+    def differentiate(self, node: Node, letters: str, position: int, subscript: bool = False) -> Node:
+        """A derivative is not worked out: it is a symbol of its own."""
+        if isinstance(node, Name) and "'" not in node.name + letters:
+            return self.name(f"{node.name}_{letters}", position)
+        if isinstance(node, Name) and letters == "'":
+            return Name(node.name + letters)
+        return tree.Derivative(expand(node), tuple(sorted(letters)))
 
     def call(self, name: str, group: Group) -> Node:
         return tree.Call(name, tuple(expand(self.phrase(part)) for part in group.parts))
@@ -56,6 +71,8 @@ class _Reader(Interpreter):
 
 def read_formula(text: str, latex: bool, generic: bool) -> Node:
     source = Source(text, "the formula", latex)
+    if latex and (ordinary := _ORDINARY.search(text)):
+        raise source.error(ordinary.start(), "a derivative with d is not compared; write a subscript.")
     return _Reader(source, generic).phrase(single_phrase(source, limits.FILE_BYTES))
 
 

@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 from math import factorial
 from typing import NamedTuple
@@ -50,6 +51,10 @@ class Interpreter:
         """Return the text that a script adds to a name, or nothing if it is not part of the name."""
         text = spelled(script.value)
         return f"_{text}" if script.kind == "_" and text.isalnum() else ""
+
+    def arguments(self, following: Item) -> Group | None:
+        """Return the brackets after a name, if they may hold its arguments."""
+        return following.group("(")
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
         return False
@@ -98,13 +103,17 @@ class Interpreter:
             if parts and not item.operator and _is_number(item.atom):
                 if isinstance(parts[-1].item.atom, grammar.Numeral) and not parts[-1].item.scripts:
                     raise self.fail(item.position, "two numbers stand side by side.")
+            if parts and _takes_argument(parts[-1], item):
+                raise self.source.ambiguous(
+                    item.position, "this bracket", "the argument of each function", "* before it"
+                )
             node = self._factor(queue)
             parts.append(_Part(item, tree.negate(node) if item.negative else node))
         factors: list[Node] = []
         while parts:
             item, node = parts.popleft()
             if item.operator == "/":
-                beside = [part.node for part in takewhile(_may_divide, parts)]
+                beside = [part.node for part in takewhile(partial(_may_divide, node), parts)]
                 count = self.divides(_product(factors), [node, *beside], item.position) if beside else 1
                 node = _product([node, *(parts.popleft().node for _ in range(count - 1))])
                 factors = [tree.Quotient(_product(factors), node)]
@@ -129,15 +138,19 @@ class Interpreter:
         name, scripts = self.named(item)
         if not name:
             return self._scripted(self._atom(item.atom), item.scripts, queue)
-        group = queue[0].group("(") if queue else None
+        group = self.arguments(queue[0]) if queue else None
         if group and name == "O" and not self.remainders:
             raise self.fail(position, "leave out the O(...) term: it is what ltegen works out.")
-        if group and name in UNSUPPORTED:
+        if name in UNSUPPORTED and queue and not queue[0].operator:
             raise self.fail(position, f"the function {name} is not supported.")
         if group and name == "diff" and len(group.parts) > 1:
             return self._scripted(self._diff(group), queue.popleft().scripts, queue)
         if group and self.is_call(name, scripts, group):
             return self._scripted(self.call(name, group), (*scripts, *queue.popleft().scripts), queue, len(scripts))
+        if group and scripts and scripts[-1].kind == "^" and not self.indices(scripts[-1:]) and not queue[0].scripts:
+            if group.parts and all(spelled(part).isalpha() for part in group.parts):
+                readings = f"{name}(...)^2 for the power of a function", f"{name}^2*(...) for a product"
+                raise self.source.ambiguous(position, "a power before an argument", *readings)
         if name == "Delta" and queue and not queue[0].operator:
             raise self.fail(position, "Δ is read only in Δt, Δx, Δy and Δz; write out the difference or derivative.")
         return self._scripted(self.name(name, position), scripts, queue, len(scripts))
@@ -147,6 +160,11 @@ class Interpreter:
             operand = self.term(differential.operand)
         else:
             operand = self._operand(queue, position, "this derivative")
+            beside = queue and (
+                not queue[0].operator or (queue[0].operator == "/" and isinstance(queue[0].atom, Group))
+            )
+            if beside and not isinstance(operand, tree.Name):
+                raise self.fail(position, "it is ambiguous how far this derivative reaches. Write (...)_x.")
         return self.differentiate(operand, "".join(differential.letters), position)
 
     def _operand(self, queue: deque[Item], position: int, what: str) -> Node:
@@ -299,8 +317,20 @@ def _is_number(atom: Atom) -> bool:
     return isinstance(atom, grammar.Numeral) or {spelled(grammar.phrase_of(s)).isdigit() for s in sides} == {True}
 
 
-def _may_divide(part: _Part) -> bool:
-    return not part.item.operator and not isinstance(part.item.atom, Group | grammar.Ratio)
+def _may_divide(denominator: Node, part: _Part) -> bool:
+    """The bracket of h/4(a + b) is above the line, and that of 1/(a + b)(c + d) is in doubt."""
+    bracketed = isinstance(part.item.atom, Group | grammar.Ratio)
+    return not part.item.operator and (not bracketed or type(denominator) is type(part.node) is tree.Sum)
+
+
+def _takes_argument(part: _Part, item: Item) -> bool:
+    """Whether this looks like (f_y f)(y), a bracket of bare functions with an argument after it."""
+    group = item.group("(")
+    if not group or item.scripts or not isinstance(part.item.atom, Group):
+        return False
+    nodes = list(tree.walk(part.node))
+    bare = any(isinstance(n, tree.Call) and not n.arguments for n in nodes) and tree.At not in map(type, nodes)
+    return bare and not part.item.scripts and all(len(grammar.lone_items(inner)) == 1 for inner in group.parts)
 
 
 def _product(factors: Sequence[Node]) -> Node:

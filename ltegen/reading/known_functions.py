@@ -7,12 +7,13 @@ from ltegen.algebra import tree
 from ltegen.algebra.functions import ELEMENTARY
 from ltegen.algebra.tree import ONE, Apply, Node, Quotient
 
-_ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign", "Abs": "abs"}
+_ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign", "fabs": "abs"}
+_ALIASES |= {name.capitalize(): name for name in ELEMENTARY}  # as in Mathematica
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 # Well-known names that must not pass for unspecified functions.
 UNSUPPORTED = frozenset(
-    "erf erfc asinh acosh atanh atan2 log2 log10 floor ceil round mod minmod Heaviside heaviside "
-    "div grad curl laplacian Integral integrate".split()
+    "erf erfc asinh acosh atanh arcsinh arccosh arctanh arsinh arcosh artanh atan2 "
+    "log2 log10 floor ceil round mod minmod Heaviside heaviside div grad curl laplacian Integral integrate".split()
 )
 
 
@@ -33,7 +34,7 @@ KNOWN: dict[str, tuple[int, Callable[..., Node]]] = {
     **{name: (1, _unary(name)) for name in ELEMENTARY},
     **{name: (1, _unary(target)) for name, target in _ALIASES.items()},
     **{name: (1, _reciprocal(target)) for name, target in _RECIPROCALS.items()},
-    "sqrt": (1, lambda operand: tree.power(operand, Fraction(1, 2))),
+    **dict.fromkeys(("sqrt", "Sqrt"), (1, lambda operand: tree.power(operand, Fraction(1, 2)))),
     "cbrt": (1, lambda operand: tree.power(operand, Fraction(1, 3))),
     "pow": (2, tree.Power),
     "max": (2, _extreme(lambda node: node)),

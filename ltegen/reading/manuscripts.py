@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from pylatexenc import latexwalker as lw
 from pylatexenc.macrospec import EnvironmentSpec, MacroSpec
 
-from ltegen import files, limits
-from ltegen.errors import InputError, LimitError, shorten
+from ltegen.errors import shorten
 from ltegen.model.listing import Listing, Row
 from ltegen.reading.formulas import has_paper_notation, label_key, read_formula
+from ltegen.reading.preprocessing import Macros, included
 
 TABLES = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{{", "longtable": "[{", "supertabular": "{"}
-DISPLAYS = ("equation", "align", "gather", "multline", "eqnarray", "flalign", "displaymath", "dmath", "alignat")
+DISPLAYS = "equation align gather multline eqnarray flalign displaymath dmath alignat IEEEeqnarray".split()
 BOXES = {
     "parbox": "[{{",
     "colorbox": "[{{",
@@ -47,89 +47,13 @@ SILENT = {
     "color": "[{",
     "footnote": "[{",
 }
-EXPANSIONS = 100_000
-_COMMENT = re.compile(r"\\.|%[^\n]*", re.DOTALL)
-_INPUT = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}]*)\}|([\w./-]+))")
 _MATH = re.compile(r"(?<!\\)\$+((?:[^$\\]|\\.)*+)\$+|\\\(((?:[^\\]|\\[^)])*+)\\\)", re.DOTALL)
-_DEFINITION = re.compile(
-    r"\\(?:(?:re)?newcommand|providecommand)\*?\s*\{?\s*\\([A-Za-z]+)\s*\}?\s*(?:\[([1-9])\]\s*)?(?=\{)"
-    r"|\\def\s*\\([A-Za-z]+)((?:#[1-9])*)\s*(?=\{)"
-)
 
 
 class _Line(NamedTuple):
     start: int
     file: str
     number: int
-
-
-def _included(
-    path: Path, root: Path, chain: tuple[Path, ...], count: list[int], skipped: list[str]
-) -> Iterator[tuple[str, str, int]]:
-    """Yield each line with its file and number, without comments, and with every \\input in place."""
-    if path.resolve() in chain:
-        raise InputError(f"{path} inputs itself.")
-    text = files.read_text(path)
-    count[:] = count[0] + 1, count[1] + len(text)
-    limits.check(len(chain), limits.NESTING, "the nesting of \\input")
-    limits.check(count[0], limits.INPUT_FILES, "the number of files read through \\input")
-    limits.check(count[1], limits.FILE_BYTES, "the size of the files read through \\input")
-    text = _COMMENT.sub(lambda match: "" if match[0][0] == "%" else match[0], text)
-    for number, line in enumerate(text.split("\n"), 1):
-        first, *rest = _INPUT.split(line)
-        yield first, path.name, number
-        for braced, bare, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
-            name = (braced or bare or "").strip().strip('"')
-            choices = (folder / (name + suffix) for folder in (root, path.parent) for suffix in (".tex", ""))
-            if found := next((choice for choice in choices if files.is_file(choice)), None):
-                yield from _included(found, root, (*chain, path.resolve()), count, skipped)
-            else:
-                skipped.append(f"{path.name}, line {number}: the input {shorten(name)} is not found.")
-            yield after, path.name, number
-
-
-def _argument(text: str, start: int) -> tuple[str, int]:
-    """Return the braced group or the single token at `start`, and where it ends."""
-    depth = 0
-    for match in re.compile(r"\\[A-Za-z]+|\\.|\S", re.DOTALL).finditer(text, start):
-        depth += {"{": 1, "}": -1}.get(match[0], 0)
-        if depth <= 0:
-            argument = text[start : match.end()].strip()
-            return argument[1:-1] if argument.startswith("{") else argument, match.end()
-    raise InputError("a brace is never closed.")
-
-
-class _Macros:
-    """The author's own commands, such as \\newcommand{\\F}{\\mathcal{F}}."""
-
-    def __init__(self, text: str) -> None:
-        self.bodies = {
-            match[1] or match[3]: (int(match[2] or len(match[4] or "") // 2), _argument(text, match.end())[0])
-            for match in _DEFINITION.finditer(text)
-        }
-        self.pattern = re.compile(rf"\\\\|\\({'|'.join(self.bodies) or '(?!)'})(?![A-Za-z])")
-        self.budget = EXPANSIONS
-
-    def expand(self, text: str, depth: int = 0) -> str:
-        pieces, cursor = [], 0
-        while match := self.pattern.search(text, cursor):
-            pieces.append(text[cursor : match.start() if match[1] else match.end()])
-            cursor = match.end()
-            if match[1]:
-                count, body = self.bodies[match[1]]
-                arguments = []
-                for _ in range(count):
-                    argument, cursor = _argument(text, cursor)
-                    arguments.append(argument)
-                body = "".join(
-                    arguments[int(p[1]) - 1] if re.fullmatch(f"#[1-{count or 1}]", p) and count else p
-                    for p in re.split("(#[1-9])", body)
-                )
-                self.budget -= 1 + len(body) // 100
-                if self.budget < 0 or depth > limits.NESTING:
-                    raise LimitError(f"the command \\{match[1]} expands without end, or past the limit.")
-                pieces.append(f" {self.expand(body, depth + 1)} ")
-        return "".join([*pieces, text[cursor:]])
 
 
 def _context() -> Any:
@@ -186,8 +110,16 @@ def _clean(text: str) -> str:
         " ",
         text,
     )
+    text = re.sub(r"\\q?quad\s*\(\d[\d.]*[a-z]?\)\s*$", "", text)
     text = " ".join(re.sub(r"\\(?:[,;:! ]|q?quad\b)|~", " ", text).split()).rstrip(" .,;")
     return re.sub(r"\+ ?\\[cl]?dots$", "", text).rstrip()
+
+
+def _with_equals(clause: str) -> str:
+    """Write `label := formula` and its kin with a plain equals sign."""
+    clause = re.sub(r":\s*(&\s*)?=|\\(?:coloneqq|triangleq)\b", "=", clause)
+    label, *rest = _split(clause, r"\\(?:equiv|approx|simeq)\b")
+    return "=".join([label, *rest]) if "=" not in clause and _clean(label)[:1] not in "+-" else clause
 
 
 def _clauses(line: str) -> list[str]:
@@ -205,17 +137,17 @@ class _Manuscript:
         self.lines: list[_Line] = []
         self.path, self.rows = path, list[Row]()
         pieces, start = [], 0
-        for line, file, number in _included(path, path.parent, (), [0, 0], self.skipped):
+        for line, file, number in included(path, path.parent, (), [0, 0], self.skipped):
             self.lines.append(_Line(start, file, number))
             pieces.append(line)
             start += len(line) + 1
         self.text = "\n".join(pieces)
-        self.macros = _Macros(self.text)
+        self.macros = Macros(self.text)
         self.generic = has_paper_notation(self.text) or has_paper_notation(
             " ".join(
                 self.macros.expand(f"\\{name}_v")
-                for name, (count, _) in self.macros.bodies.items()
-                if not count and f"\\{name}_v" in self.text
+                for name, bodies in self.macros.bodies.items()
+                if not bodies[0][1] and f"\\{name}_v" in self.text
             )
         )
 
@@ -277,11 +209,13 @@ class _Manuscript:
 
     def display(self, start: int, end: int) -> None:
         body = re.sub(
-            r"^\{\d+\}|\\(begin|end)\{(split|aligned)\}", lambda match: " " * len(match[0]), self.text[start:end]
+            r"^\{(\d+|[rcl]*[RCL][rclRCL]*l)\}|\\(begin|end)\{(split|aligned)\}",
+            lambda match: " " * len(match[0]),
+            self.text[start:end],
         )
         statements: list[tuple[int, str]] = []
         for line in _split(body, r"\\\\"):
-            for clause in _clauses(line):
+            for clause in map(_with_equals, _clauses(line)):
                 if statements and ("=" not in clause or _clean(clause).startswith(("=", "+", "-"))):
                     statements[-1] = statements[-1][0], f"{statements[-1][1]} {clause}"
                 else:
@@ -289,6 +223,8 @@ class _Manuscript:
             start += len(line) + 2
         for position, statement in statements:
             sides = _split(_split(_clean(statement), r"\\neq?\b")[0], "=")
+            if len(sides) > 2 and re.match(r"\s*(O|\\mathcal\s*\{?O\}?)\s*(\\left)?\(", self.macros.expand(sides[-1])):
+                sides.pop()
             formula, *aliases = _split(sides[-1], r"\\equiv\b")
             if len(sides) > 1 and sides[0].strip():
                 self.add(position, [" \\equiv ".join([sides[0], *aliases])], formula, False)
@@ -301,16 +237,21 @@ class _Manuscript:
                 )
 
     def add(self, position: int, labels: Sequence[str], formula: str, tabular: bool) -> None:
-        texts = [_clean(self.macros.expand(label)) for label in labels]
+        texts = [_clean(self.macros.expand(label, position)) for label in labels]
         *before, last = texts or [""]
         *qualifiers, last = re.split(r"\\colon\b|:", last)
         prefix = "".join(label_key(text, True, self.generic) + ":" for text in (*before, *qualifiers))
         keys = tuple(
             prefix + label_key(name, True, self.generic) for name in _split(last, r"=|\\equiv\b") if name.strip()
         )
-        text, read = (_clean(self.macros.expand(formula)), partial(read_formula, latex=True, generic=self.generic))
+        text, read = (
+            _clean(self.macros.expand(formula, position)),
+            partial(read_formula, latex=True, generic=self.generic),
+        )
         if keys:
             self.rows.append(Row(shorten(", ".join(texts), 100), keys, self.place(position), text, read, tabular))
+        else:
+            self.skipped.append(f"{self.path.name}, {self.place(position)}: a formula without a label.")
 
 
 def read_manuscript(path: Path) -> Listing:

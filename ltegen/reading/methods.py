@@ -21,6 +21,7 @@ from ltegen.reading import grammar
 from ltegen.reading.grammar import Group, Phrase, lone_items, spelled
 from ltegen.reading.interpreter import Interpreter
 from ltegen.reading.source import Source
+from ltegen.reading.words import check_spellings
 
 FORMAT = 1
 KEYS = ("A", "b", "c", "B", "C", "alpha", "beta")
@@ -195,8 +196,9 @@ def read_method(source: Source) -> Integrator:
     # Blank out what is not mathematics, keeping every position: the name, quotes, and NumPy's wrappers.
     text = _NAME.sub(lambda match: " " * len(match[0]), text)
     text = re.sub(r"(?:np\.|numpy\.)?array\((\[[^=]*\])\)", lambda m: m[1].rjust(len(m[0]) - 1) + " ", text)
-    text = re.sub(r"""["']|\b(?:np|numpy|math)\.""", lambda match: " " * len(match[0]), text)
+    text = re.sub("[\"']", " ", text)
     source = Source(text, source.origin)
     form, tolerance = _Reader(source).form(), rounding_tolerance(source.code)
+    check_spellings(source, tree.names(*form.coefficients))
     name = named[1].strip().strip("\"'") if named else ""
     return Integrator(form, name, tolerance=tolerance, warnings=_node_warnings(form, tolerance))

@@ -211,6 +211,13 @@ def _survey(
     return context, names
 
 
+def _is_stage_of(later: Relation, earlier: Relation, time: str) -> bool:
+    """Whether a statement defines a value within the earlier one's step, as y[n+1/2] after "where" does."""
+    own, level = (offsets_of(relation.left) for relation in (later, earlier))
+    between = any(offset.denominator > 1 for offset in own.values())
+    return between and own.get(time, 0) < level.get(time, 0) and all(o.denominator == 1 for o in level.values())
+
+
 def _updates(
     source: Source,
     parsed: Sequence[grammar.Statement],
@@ -220,10 +227,11 @@ def _updates(
 ) -> dict[str, int]:
     """Find the last statement for each unknown. Every other statement must define something."""
     updates: dict[str, int] = {}
-    for place in reversed(range(len(relations))):
-        head = name_of(relations[place].left) if heads[place] else ""
-        if head and head in equation.unknowns:
-            updates.setdefault(head, place)
+    for place, relation in enumerate(relations):
+        head = name_of(relation.left) if heads[place] else ""
+        if head in equation.unknowns:
+            if head not in updates or not _is_stage_of(relation, relations[updates[head]], equation.time):
+                updates[head] = place
     for place, relation in enumerate(relations):
         if not heads[place]:
             free = [name for name in equation.unknowns if updates.get(name, -1) < 0 or heads[updates[name]]]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from ltegen.errors import InputError
 from ltegen.model.names import GREEK
 from ltegen.reading.grammar import Item
 from ltegen.reading.known_functions import KNOWN, UNSUPPORTED
@@ -37,3 +38,8 @@ def split_word(
         product = f"{'*'.join(pieces)} for the product"
         raise source.ambiguous(item.position, f"'{word}'", product, "another name for a constant")
     return [word]
+
+
+def check_spellings(source: Source, names: Collection[str]) -> None:
+    for name in (name for name in names if re.fullmatch(r"[A-Za-z]+_[0-9]+", name) and name.replace("_", "") in names):
+        raise InputError(f"{source.origin} has both {name} and {name.replace('_', '')}; use one spelling.")
