@@ -17,8 +17,9 @@ from ltegen.reading.words import split_word
 
 LETTERS = "huvwxyzt"  # the order of the letters in a derivative
 CALLED = ("f", "F", "O")  # any other name is a function only before (x ...) or (t ...)
+# The d's of df/du would cancel. A step over a step is an ordinary quotient.
 _D = r"\s*\{\s*(?:[dD]|\\mathrm\{d\})"
-_ORDINARY = re.compile(rf"\\[dt]?frac{_D}(?:[^{{}}]|\{{[^{{}}]*\}})*\}}{_D}")  # the d's would cancel
+_ORDINARY = re.compile(rf"\\[dt]?frac(?!\{{d[txyz]){_D}(?:[^{{}}]|\{{[^{{}}]*\}})*\}}{_D}")
 
 
 class _Reader(Interpreter):
