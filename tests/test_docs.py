@@ -49,8 +49,8 @@ def test_the_examples_run(page, cli, monkeypatch):
             assert output or run.status == 0, run.err
             printed = run.out + run.err
             assert doctest.OutputChecker().check_output(output or "...", printed, FLAGS), f"{words}\n{printed}"
-    session = "\n".join(text for language, _, text in blocks(page) if language == "pycon")
-    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    prompts = "\n".join(text for language, _, text in blocks(page) if language == "pycon")
+    examples = doctest.DocTestParser().get_doctest(prompts, {}, page.name, None, 0)
     assert not doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed
 
 
