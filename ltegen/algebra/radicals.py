@@ -8,7 +8,7 @@ from flint import fmpz
 from ltegen import limits
 from ltegen.algebra import tree
 from ltegen.algebra.formula import to_formula
-from ltegen.algebra.ring import Kind, Poly, Ring, Variable, as_fraction, exact, fraction
+from ltegen.algebra.ring import Kind, Poly, Ring, Variable, as_fraction, exact, fraction, is_constant
 from ltegen.algebra.zero_test import tidy
 from ltegen.errors import InputError
 
@@ -60,7 +60,7 @@ def reciprocal(ring: Ring, poly: Poly) -> Poly:
     poly = tidy(ring, poly)
     if not poly:
         raise InputError("division by zero.")
-    if poly.is_constant():
+    if is_constant(poly):
         return ring.one / poly.leading_coefficient()
     content, factors = factorise(poly)
     result = ring.number(1 / content)
@@ -113,7 +113,7 @@ def power(ring: Ring, base: Poly, exponent: Poly) -> Poly:
         variable.slope = lambda _: exponent * variable.poly * reciprocal(ring, base)
         return variable.poly
     limits.check(value.denominator, 10**6, "the denominator of an exponent")
-    if not base.is_constant():
+    if not is_constant(base):
         return _fractional_power(ring, base, value, independent=False)
     number = fraction(base.leading_coefficient()) if base else Fraction(0)
     if number <= 0:

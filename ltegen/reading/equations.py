@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from ltegen import limits
 from ltegen.algebra import tree
@@ -142,8 +143,10 @@ class EquationReader(_Continuous):
         return super().decoration(name, script)
 
     def is_call(self, name: str, scripts: Sequence[Script], group: Group) -> bool:
-        if any(script.kind not in "_'" for script in scripts) or name not in self.unknowns:
-            return name in self.called and all(script.kind in "_'" for script in scripts)
+        if any(script.kind not in "_'" for script in scripts):
+            return False
+        if name not in self.unknowns:
+            return name in self.called
         if group.parts and all(spelled(part) in self.coordinates for part in group.parts):
             self.with_arguments = True
             return True
@@ -298,6 +301,7 @@ def read_equation(source: Source) -> Equation:
     calls, factors = _find_functions(_Survey(source, unknowns), parsed)
     taken = [*unknowns, *tree.names(*surveyed)]
 
+    @cache
     def read(time: str) -> tuple[EquationReader, tuple[tree.Relation, ...]]:
         reader = EquationReader(source, unknowns, time, {n: declare(n, c.arguments, taken) for n, c in calls.items()})
         reader.subscripted = _sibling_constants(surveyed, [*unknowns, *calls])

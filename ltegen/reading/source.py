@@ -22,10 +22,15 @@ class Source:
         """Whether the writer marks products, so that letters side by side are one name."""
         return bool(re.search(r"(?<![*^{,])[*·⋅×](?![*},])", self.code))
 
-    @property
+    @cached_property
     def code(self) -> str:
         """The text without its comments."""
         return re.sub(r"[#%].*", "", self.text)
+
+    @cached_property
+    def commands(self) -> set[str]:
+        """The names of the LaTeX commands that occur."""
+        return set(re.findall(r"\\([A-Za-z]+)", self.code))
 
     def ambiguous(self, position: int, what: str, *readings: str) -> InputError:
         return self.error(position, f"{what} is ambiguous. Write {', or '.join(readings)}.")

@@ -99,7 +99,8 @@ def read_space(text: str, equation: Equation) -> Discretisation:
     limits.check(len(text), limits.TEXT_LENGTH, "the number of characters in --space")
     entries = _entries(to_ascii(text)[0].strip().casefold())
     order = max(_order(stencil, key) for key, stencil in entries.items())
-    if not _derivatives(equation):
+    derivatives = _derivatives(equation)
+    if not derivatives:
         raise InputError("the equation has no space derivative, so --space does not apply.")
     volumes = [stencil for stencil in entries.values() if stencil in FINITE_VOLUMES]
     if volumes and equation.space != ("x",):
@@ -108,7 +109,7 @@ def read_space(text: str, equation: Equation) -> Discretisation:
         raise InputError(f"{volumes[0]} discretises the first derivative; write --space {volumes[0]}.")
 
     stencils, notes = {}, []
-    for letters in sorted({node.letters for node in _derivatives(equation)}, key=lambda key: (len(key), key)):
+    for letters in sorted({node.letters for node in derivatives}, key=lambda key: (len(key), key)):
         key, counts = "".join(letters), Counter(letters)
         chosen = entries.get(key, entries.get(""))
         found: Sequence[Stencil | None] = (
@@ -126,7 +127,7 @@ def read_space(text: str, equation: Equation) -> Discretisation:
     if len(unused) == len(entries):
         raise InputError(f"--space names the derivative {unused[0]}, which the equation does not have.")
     notes += [f"The equation has no derivative {key}, so that stencil is not used." for key in unused]
-    if any(isinstance(n, tree.Derivative) for d in _derivatives(equation) for n in tree.walk(d.operand)):
+    if any(isinstance(n, tree.Derivative) for d in derivatives for n in tree.walk(d.operand)):
         if volumes:
             raise InputError(f"{volumes[0]} does not cover a derivative inside another.")
         notes.append("A derivative inside another gets its own stencil too.")

@@ -107,7 +107,7 @@ class _Lexer:
                 kind, piece = "sign", piece[0]
             cursor += len(piece)
             if kind == "comment":
-                if not self.source.latex and self.tokens and self.tokens[-1].kind in _VALUES:
+                if not self.source.latex and self._last.kind in _VALUES:
                     starts_line = re.search(r"(^|\n)\s*%$", self.source.text[: position + 1])
                     if not starts_line and not re.match(r"%+\s*[^\W\d]{2}", piece):
                         raise self.source.error(position, "'%' is not an operator; start a comment with '#'.")
@@ -164,7 +164,7 @@ class _Lexer:
         if kind == "font":
             return "SYMBOL" if len(piece) > 1 else "WORD", piece
         if kind == "macro":
-            if piece.startswith("\\var") and re.search(rf"\\{piece[4:]}(?![a-z])", self.source.code):
+            if piece.startswith("\\var") and piece[4:] in self.source.commands:
                 raise self.source.error(position, f"{piece} and \\{piece[4:]} would be one name; rename one.")
             if piece[1:] in _MACROS or _IGNORED.fullmatch(piece[1:]):
                 return _MACROS.get(piece[1:])
@@ -179,7 +179,7 @@ class _Lexer:
     def _push(self, token: Token) -> None:
         last = self._last
         # In a manuscript, braces that are no argument print nothing, and so do not group.
-        argument = self.arguments[-1] or self.rooted or last.kind == "SCRIPT" or last.text in (*KNOWN, "/")
+        argument = self.arguments[-1] or self.rooted or last.kind == "SCRIPT" or last.text == "/" or last.text in KNOWN
         unseen = self.source.typeset and token.text == "{" and not argument
         if token.kind == "BAR":
             closes = last.kind in _VALUES and bool(self.open) and self.open[-1].text == "|"
@@ -197,7 +197,8 @@ class _Lexer:
             self.arguments[-1] -= 1
         rooted, self.rooted = self.rooted, token.text == "sqrt"
         if token.kind == "OPEN":
-            self.indices.update([token] if rooted and token.text == "[" else [])
+            if rooted and token.text == "[":
+                self.indices.add(token)
             self.open.append(token._replace(kind="UNSEEN") if unseen else token)
             self.arguments.append(0)
             if len(self.open) > limits.NESTING:
